@@ -1,29 +1,42 @@
-//! The one error type: input that cannot be used, with its cause and place.
+//! The error type: input that cannot be used, or a defect of iabc, with its cause and place.
 
 use std::fmt;
 
-/// Input that iabc cannot use. Its text names the place and the cause.
+/// Input that iabc cannot use, or a [defect](Error::is_defect) of its own. The text names the place
+/// and the cause.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Error {
     message: String,
+    is_defect: bool,
 }
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
     pub(crate) fn new(cause: impl fmt::Display) -> Self {
-        Self { message: cause.to_string() }
+        Self { message: cause.to_string(), is_defect: false }
+    }
+
+    /// One of iabc's own cross-checks has failed.
+    pub(crate) fn defect(cause: impl fmt::Display) -> Self {
+        Self { is_defect: true, ..Self::new(cause) }
+    }
+
+    /// Whether iabc is at fault, and not its input: two parts of it that must agree do not.
+    pub fn is_defect(&self) -> bool {
+        self.is_defect
     }
 
     /// Puts a place (a file, a line, a round) in front of the message.
     pub(crate) fn at(self, place: impl fmt::Display) -> Self {
-        Self::new(format_args!("{place}: {}", self.message))
+        Self { message: format!("{place}: {}", self.message), ..self }
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(&self.message)
+        let owned = if self.is_defect { "a defect in iabc, not in the input: " } else { "" };
+        write!(out, "{owned}{}", self.message)
     }
 }
 
@@ -36,6 +49,14 @@ macro_rules! bail {
     };
 }
 pub(crate) use bail;
+
+/// Returns an [`Error::defect`] with a formatted cause.
+macro_rules! defect {
+    ($($cause:tt)*) => {
+        return Err($crate::error::Error::defect(format_args!($($cause)*)))
+    };
+}
+pub(crate) use defect;
 
 /// Users' text for a terminal or a message: control characters are shown, never obeyed.
 pub(crate) fn printable(text: &str) -> String {

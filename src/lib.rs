@@ -23,17 +23,21 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod attack;
+mod audit;
 mod budget;
-mod check;
+mod certificate;
 mod cli;
 mod condition;
+mod engine;
 mod error;
 mod graph;
 mod input;
 mod limits;
+mod model_check;
+mod named;
 mod number;
 mod output;
-mod proof;
 mod protocol;
 mod report;
 mod search;
@@ -41,17 +45,16 @@ mod shard;
 mod smt;
 mod sweep;
 mod verdict;
-mod verify;
 
-pub use budget::Budget;
-pub use check::{Report, check};
+pub use budget::{Budget, StopReason};
+pub use certificate::{Certified, Rejection, verify};
 pub use cli::run_command_line;
 pub use condition::{Condition, Partition, decide as condition};
 pub use error::Error;
 pub use graph::Graph;
 pub use input::Model;
+pub use model_check::{Report, check};
 pub use number::Rational;
 pub use protocol::{Execution, System, Timing};
 pub use search::{Options, Worst, worst_case};
 pub use verdict::Verdict;
-pub use verify::{Certified, Rejection, verify};

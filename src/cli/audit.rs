@@ -8,14 +8,14 @@ use super::common::{Resources, warn};
 use super::outputs::Outputs;
 use super::replay::read_execution;
 use super::target::{self, Target};
+use crate::audit::{self, Listing, Request};
 use crate::error::{Result, bail};
 use crate::input::place;
 use crate::number::{self, Rational};
 use crate::output::{require_writable, write_file};
-use crate::proof::{self, Listing, Request};
 use crate::protocol::{Execution, System};
-use crate::report::story::Story;
-use crate::report::{audit, json::document, matrices};
+use crate::report::presentation::Presentation;
+use crate::report::{self, json::document, matrices};
 use crate::verdict::Verdict;
 
 /// The rounds of each worst execution, unless the model or `-k` says otherwise.
@@ -84,10 +84,16 @@ impl Audit {
 
         let listing = self.listing(system, &found);
         let shown = listing.as_ref().filter(|_| self.matrices);
-        let sections = audit::sections(system, k, &found, shown);
-        let story = Story::new(&model.name, system, found.findings.verdict(), sections);
-        let story = Story { run: found.featured.as_ref().map(|featured| &featured.run), ..story };
-        let verdict = self.outputs.deliver(&story, || audit::json(system, k, &found, shown))?;
+        let sections = report::audit::sections(system, k, &found, shown);
+        let presentation =
+            Presentation::new(&model.name, system, found.findings.verdict(), sections);
+        let presentation = Presentation {
+            run: found.featured.as_ref().map(|featured| &featured.run),
+            ..presentation
+        };
+        let verdict = self
+            .outputs
+            .deliver(&presentation, || report::audit::json(system, k, &found, shown))?;
         match (&self.export, &listing) {
             (Some(path), Some(listing)) => export(path, system, listing)?,
             (Some(path), None) if verdict == Verdict::Holds => {
@@ -99,7 +105,7 @@ impl Audit {
     }
 
     /// The matrices, if they were asked for. If there are none to show, a note says why.
-    fn listing(&self, system: &System, found: &proof::Audit) -> Option<Listing> {
+    fn listing(&self, system: &System, found: &audit::Audit) -> Option<Listing> {
         if !self.matrices && self.export.is_none() {
             return None;
         }

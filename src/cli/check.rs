@@ -7,12 +7,12 @@ use super::engine::Engines;
 use super::outputs::{self, Outputs};
 use super::target::{Target, rounds};
 use crate::budget::Budget;
-use crate::check::{Report, check_expecting};
 use crate::error::{Error, Result, bail, printable};
 use crate::input::{Model, place};
+use crate::model_check::{Report, check_expecting};
 use crate::number::{self, Rational};
-use crate::report::check::{story, to_json};
-use crate::report::story::Section;
+use crate::report::check::{presentation, to_json};
+use crate::report::presentation::Section;
 use crate::verdict::Verdict;
 
 /// The rounds searched when neither the model nor `-k` says.
@@ -57,13 +57,14 @@ impl Check {
             .examine(&model, self.resources.start()?)
             .map_err(|error| error.at(place(&self.target.graph)))?;
         self.engines.certify(report.worst())?;
-        let mut story = story(&model.name, &report, &self.epsilon);
-        story.sections.splice(
+        let mut presentation = presentation(&model.name, &report, &self.epsilon);
+        presentation.sections.splice(
             ..0,
             model.description.iter().map(|text| Section::new("model", printable(text))),
         );
-        story.run = report.claims.iter().find_map(|claim| claim.evidence.as_ref()).or(story.run);
-        let verdict = self.outputs.deliver(&story, || to_json(&report, &self.epsilon))?;
+        presentation.run =
+            report.claims.iter().find_map(|claim| claim.evidence.as_ref()).or(presentation.run);
+        let verdict = self.outputs.deliver(&presentation, || to_json(&report, &self.epsilon))?;
         if self.outputs.save.is_none() {
             self.keep_counterexample(
                 Path::new(self.target.graph.file_name().unwrap_or_default()),

@@ -13,7 +13,7 @@ use crate::input::Model;
 use crate::protocol::{Execution, System};
 use crate::report::condition::{section, to_json};
 use crate::report::json::{document, merged};
-use crate::report::story::{Section, Story};
+use crate::report::presentation::{Presentation, Section};
 use crate::verdict::Verdict;
 
 /// Decide whether the graph meets the condition; without -f, find the largest f that it tolerates
@@ -42,14 +42,16 @@ impl Condition {
         let answer = condition::decide(system, &budget);
         drop(line);
         let stall = stall(system, &answer)?;
-        let story = Story::new(
+        let presentation = Presentation::new(
             &model.name,
             system,
             answer.verdict(),
             vec![section(system, &answer, stall.as_ref())],
         );
-        let story = Story { run: stall.as_ref(), partition: answer.partition(), ..story };
-        self.outputs.deliver(&story, || document(system, to_json(system, &answer, stall.as_ref())))
+        let presentation =
+            Presentation { run: stall.as_ref(), partition: answer.partition(), ..presentation };
+        self.outputs
+            .deliver(&presentation, || document(system, to_json(system, &answer, stall.as_ref())))
     }
 
     fn largest(&self, model: &Model, budget: &Budget) -> Result<Verdict> {
@@ -70,12 +72,17 @@ impl Condition {
         let stall = stall(&system, &answer)?;
         let mut next = section(&system, &answer, stall.as_ref());
         next.text = format!("at f = {}, {}", system.f(), next.text);
-        let story =
-            Story::new(&model.name, &passing, verdict, vec![Section::new("largest f", text), next]);
+        let presentation = Presentation::new(
+            &model.name,
+            &passing,
+            verdict,
+            vec![Section::new("largest f", text), next],
+        );
         // The files are about `passing`, so they get the attack only if it is at that same f.
         let partition = answer.partition().filter(|_| passes.is_none());
-        let story = Story { run: partition.and(stall.as_ref()), partition, ..story };
-        self.outputs.deliver(&story, || {
+        let presentation =
+            Presentation { run: partition.and(stall.as_ref()), partition, ..presentation };
+        self.outputs.deliver(&presentation, || {
             let next = merged([json!({"f": system.f()}), to_json(&system, &answer, None)]);
             let own = match verdict {
                 Verdict::Violated => to_json(&system, &answer, stall.as_ref()),

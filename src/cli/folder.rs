@@ -6,9 +6,9 @@ use serde_json::{Value, json};
 
 use super::check::Check;
 use super::common::{print, print_json, warn};
-use crate::check::Report;
 use crate::error::{Error, Result, bail, printable};
 use crate::input::{Model, place};
+use crate::model_check::Report;
 use crate::number::counted;
 use crate::protocol::stored::SCHEMA;
 use crate::report::check::{to_json, unmet};

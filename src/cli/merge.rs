@@ -15,7 +15,7 @@ use crate::limits;
 use crate::number::counted;
 use crate::output::{require_writable, write_file};
 use crate::report::json::{document, merged};
-use crate::report::story::{Section, Story};
+use crate::report::presentation::{Presentation, Section};
 use crate::report::worst;
 use crate::search::Worst;
 use crate::search::merge::{Merged, merge};
@@ -96,7 +96,7 @@ impl Merge {
             ];
             let open = format!("these shards need more time: {}", unfinished.iter().join(","));
             sections.extend((!unfinished.is_empty()).then(|| Section::new("unfinished", open)));
-            print(Story::new(&out.to_string_lossy(), system, interval.verdict(), sections))?;
+            print(Presentation::new(&out.to_string_lossy(), system, interval.verdict(), sections))?;
         }
         Ok(interval.verdict())
     }

@@ -30,7 +30,8 @@ use crate::error::Result;
 #[command(
     name = "iabc",
     version,
-    after_help = "Exit codes: 0 holds or exact; 1 violated; 2 bad input; 3 undecided or only bounded."
+    after_help = "Exit codes: 0 holds or exact; 1 violated; 2 bad input; 3 undecided or only bounded; \
+                  4 a defect in iabc."
 )]
 struct CommandLine {
     #[command(subcommand)]
@@ -83,7 +84,7 @@ pub fn run_command_line() -> ExitCode {
         Ok(crate::Verdict::Undecided) => 3,
         Err(error) => {
             common::warn(format_args!("error: {error}"));
-            2
+            if error.is_defect() { 4 } else { 2 }
         }
     })
 }

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::input::place;
 use crate::output::{require_writable, write_file};
 use crate::protocol::{Execution, System};
-use crate::report::story::Story;
+use crate::report::presentation::Presentation;
 use crate::report::{json, page, trace};
 use crate::verdict::Verdict;
 
@@ -54,22 +54,26 @@ impl Outputs {
     }
 
     /// Prints the result and writes the files.
-    pub fn deliver(&self, story: &Story<'_>, document: impl FnOnce() -> Value) -> Result<Verdict> {
-        if self.json { print_json(&document()) } else { print(story) }?;
-        match (&self.save, story.run) {
-            (Some(path), Some(run)) => save(path, story.system, run)?,
+    pub fn deliver(
+        &self,
+        presentation: &Presentation<'_>,
+        document: impl FnOnce() -> Value,
+    ) -> Result<Verdict> {
+        if self.json { print_json(&document()) } else { print(presentation) }?;
+        match (&self.save, presentation.run) {
+            (Some(path), Some(run)) => save(path, presentation.system, run)?,
             (Some(_), None) => warn("note: there is no execution to save"),
             (None, _) => {}
         }
         if let Some(path) = &self.html {
-            write_file(path, |out| out.write_all(page::html(story).as_bytes()))?;
+            write_file(path, |out| out.write_all(page::html(presentation).as_bytes()))?;
         }
         if let Some(folder) = &self.figures {
-            for figure in page::figures(story) {
+            for figure in page::figures(presentation) {
                 write_file(&folder.join(figure.file()), |out| writeln!(out, "{}", figure.svg.0))?;
             }
         }
-        Ok(story.verdict)
+        Ok(presentation.verdict)
     }
 }
 

@@ -16,7 +16,7 @@ use crate::protocol::{Execution, System};
 use crate::report::check::breach;
 use crate::report::json::{document, witness};
 use crate::report::moves::Extent;
-use crate::report::story::{Section, Story};
+use crate::report::presentation::{Presentation, Section};
 use crate::report::worst::adversary;
 use crate::verdict::Verdict;
 
@@ -142,8 +142,9 @@ impl Replay {
         let verdict =
             Verdict::of(broken.is_none() && disagreement.is_none() && within != Some(false));
         let name = self.file.to_string_lossy();
-        let story = Story { run: Some(&run), ..Story::new(&name, system, verdict, sections) };
-        self.outputs.deliver(&story, || {
+        let presentation =
+            Presentation { run: Some(&run), ..Presentation::new(&name, system, verdict, sections) };
+        self.outputs.deliver(&presentation, || {
             let body = json!({"verdict": verdict.to_string(), "spread": spread.to_string(), "valid": broken.is_none(),
                 "stalls": stalls, "disagreement": disagreement.map(|error| error.to_string()), "witness": witness(system, &run)});
             document(system, body)

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::input::place;
 use crate::report::json::document;
 use crate::report::moves::Extent;
-use crate::report::story::{Section, Story};
+use crate::report::presentation::{Presentation, Section};
 use crate::report::worst;
 use crate::search::{Options, with_profile, worst_case};
 use crate::shard::Shard;
@@ -65,11 +65,11 @@ impl Search {
             worst::section(&found.interval(), k),
             worst::adversary(system, &found.witness, Extent::Screen),
         ]);
-        let story = Story {
+        let presentation = Presentation {
             run: Some(&found.witness),
             profile: &profile,
-            ..Story::new(&model.name, system, verdict, sections)
+            ..Presentation::new(&model.name, system, verdict, sections)
         };
-        self.outputs.deliver(&story, || document(system, worst::to_json(system, &found)))
+        self.outputs.deliver(&presentation, || document(system, worst::to_json(system, &found)))
     }
 }

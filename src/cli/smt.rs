@@ -7,11 +7,11 @@ use clap::ValueEnum;
 use super::common::print;
 use super::target::{self, Target};
 use crate::Verdict;
+use crate::audit::Bound;
 use crate::error::{Result, bail};
 use crate::input::Model;
 use crate::number::{self, Rational};
 use crate::output::write_file;
-use crate::proof::Bound;
 use crate::smt::{Encoding, export};
 
 /// Write a question as SMT-LIB 2, for any solver

@@ -7,16 +7,16 @@ use serde_json::json;
 use super::common::{Resources, print, print_json};
 use super::engine::spinner;
 use super::outputs::Outputs;
+use crate::certificate::{Rejection, verify};
 use crate::error::Result;
 use crate::input::{place, read_text};
 use crate::limits;
 use crate::protocol::stored::SCHEMA;
 use crate::report::json::{document, merged};
-use crate::report::story::{Section, Story};
+use crate::report::presentation::{Presentation, Section};
 use crate::report::worst;
 use crate::search::Interval;
 use crate::verdict::Verdict;
-use crate::verify::{Rejection, verify};
 
 /// Check a certificate, trusting nothing of the search that wrote it
 #[derive(clap::Args)]
@@ -56,11 +56,11 @@ impl Verify {
         let (system, k, name) = (&certified.system, certified.k, self.file.to_string_lossy());
         let interval = Interval { lower: certified.lower, upper: certified.upper };
         let sections = vec![Section::new("certificate", "valid"), worst::section(&interval, k)];
-        let story = Story {
+        let presentation = Presentation {
             run: Some(&certified.witness),
-            ..Story::new(&name, system, Verdict::Holds, sections)
+            ..Presentation::new(&name, system, Verdict::Holds, sections)
         };
-        self.outputs.deliver(&story, || {
+        self.outputs.deliver(&presentation, || {
             document(system, merged([json!({"valid": true}), worst::interval_json(&interval, k)]))
         })
     }

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use crate::error::{Result, bail};
 use crate::number::{Rational, ratio};
-use crate::protocol::{Execution, Script, Step, System};
+use crate::protocol::{Action, Execution, Script, System};
 
 /// A split of the nodes that violates the condition. Each part is ascending.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -53,10 +53,10 @@ impl Partition {
             let liars = senders.clone().filter(|&from| start.is_faulty(from));
             let outsiders_first =
                 senders.sorted_by_key(|&from| start.is_faulty(from) || start.inputs[from] == *own);
-            Step {
+            Action {
                 messages: liars.map(|from| (from, own.clone())).collect(),
                 late: outsiders_first.take(system.late()).collect(),
-                ..Step::default()
+                ..Action::default()
             }
         };
         let run = |rounds: usize| {

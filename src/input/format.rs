@@ -69,7 +69,7 @@ impl Format {
 }
 
 /// A text that is ready for its reader.
-pub(super) struct Source<'a> {
+pub(super) struct GraphText<'a> {
     pub text: Cow<'a, str>,
     /// `None` for a table, whose shape tells the rest.
     pub format: Option<Format>,
@@ -78,7 +78,7 @@ pub(super) struct Source<'a> {
     options: Options,
 }
 
-impl<'a> Source<'a> {
+impl<'a> GraphText<'a> {
     /// The format is the one in `options`, or else told by the opening, or else by the ending.
     pub fn new(text: &'a str, path: &Path, options: Options) -> Result<Self> {
         let mut text = text::tidy(text)?;

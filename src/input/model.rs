@@ -4,7 +4,7 @@ use std::path::Path;
 
 use itertools::Itertools;
 
-use super::format::Source;
+use super::format::GraphText;
 use super::{Draft, Format, Options, draft, json, model_file, text};
 use crate::error::{Error, Result, bail, quoted};
 use crate::graph::{Graph, family};
@@ -119,7 +119,7 @@ impl Model {
     }
 
     pub(super) fn from_text(text: &str, path: &Path, flags: &Overrides) -> Result<Self> {
-        let source = Source::new(text, path, flags.reading)?;
+        let source = GraphText::new(text, path, flags.reading)?;
         let stored =
             (source.format == Some(Format::Json)).then(|| json::stored_system(&source.text));
         let written = if source.format == Some(Format::Model) {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use itertools::Itertools;
 
-use super::format::Source;
+use super::format::GraphText;
 use super::toml_field::{Field, Table};
 use super::{Draft, Format, Options, draft, table, text};
 use crate::error::{Error, Result, bail};
@@ -86,7 +86,8 @@ impl Network<'_> {
         let path = self.folder.join(name);
         let (text, note) = text::read_noting(&path, limits::GRAPH_BYTES)?;
         note.iter().for_each(|note| draft.note(note));
-        let read = Source::new(&text, &path, self.options).and_then(|file| file.read_graph(draft));
+        let read =
+            GraphText::new(&text, &path, self.options).and_then(|file| file.read_graph(draft));
         read.map_err(|error| in_model_terms(&error).at(text::place(&path)))
     }
 

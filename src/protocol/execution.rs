@@ -11,7 +11,7 @@ use crate::number::Rational;
 
 /// What the adversary does to one fault-free node in one round.
 #[derive(Debug, Clone, PartialEq, Eq, Default)]
-pub(crate) struct Step {
+pub(crate) struct Action {
     /// The value from each faulty sender. A missing one takes the script's default.
     pub messages: BTreeMap<usize, Rational>,
     /// Asynchronous: the `f` senders whose messages come too late.
@@ -29,7 +29,7 @@ pub(crate) struct Script {
     pub faulty: Vec<usize>,
     pub inputs: Vec<Rational>,
     /// `rounds[t][node]` takes `node` from time `t` to `t + 1`.
-    pub rounds: Vec<Vec<Step>>,
+    pub rounds: Vec<Vec<Action>>,
     /// The value of a message that a faulty node does not send.
     pub default: Rational,
 }
@@ -69,7 +69,7 @@ impl Script {
     }
 
     /// Fails unless the timing allows `step` for `node` in the next round.
-    fn check_step(&self, system: &System, node: usize, step: &Step) -> Result<()> {
+    fn check_step(&self, system: &System, node: usize, step: &Action) -> Result<()> {
         let name = |node: usize| quoted(&system.graph().names()[node]);
         let (t, timing, window) = (self.rounds.len(), system.timing(), system.window());
         let graph = system.graph_at(t);
@@ -102,7 +102,7 @@ impl Script {
     }
 }
 
-impl Step {
+impl Action {
     pub fn age(&self, from: usize) -> usize {
         self.ages.get(&from).copied().unwrap_or(0)
     }
@@ -130,7 +130,7 @@ impl Execution {
     }
 
     /// This execution with one more round, in which the adversary takes `steps[node]` at each node.
-    pub(crate) fn extended(mut self, system: &System, steps: Vec<Step>) -> Result<Self> {
+    pub(crate) fn extended(mut self, system: &System, steps: Vec<Action>) -> Result<Self> {
         let t = self.rounds();
         for &node in &self.fault_free {
             self.script.check_step(system, node, &steps[node]).map_err(|error| {

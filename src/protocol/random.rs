@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::{Execution, Script, Step, System};
+use super::{Action, Execution, Script, System};
 use crate::error::Result;
 use crate::number::{Rational, ratio};
 
@@ -21,7 +21,7 @@ pub(crate) fn execution(
     let script = Script { faulty: faulty.to_vec(), inputs, ..Script::default() };
     let mut run = script.replay(system)?;
     for _ in 0..rounds {
-        let mut steps = vec![Step::default(); system.n()];
+        let mut steps = vec![Action::default(); system.n()];
         for &node in run.fault_free() {
             steps[node] = step(system, &run, node, rng);
         }
@@ -30,13 +30,13 @@ pub(crate) fn execution(
     Ok(run)
 }
 
-fn step(system: &System, run: &Execution, node: usize, rng: &mut Rng) -> Step {
+fn step(system: &System, run: &Execution, node: usize, rng: &mut Rng) -> Action {
     let (t, window, script) = (run.rounds(), system.window(), run.script());
     let senders = system.graph_at(t).senders(node);
     let past = || script.rounds.iter().map(|round| &round[node]).enumerate().rev();
     let idle = past().take_while(|(_, step)| step.skip).count();
     let last_update = past().find(|(_, step)| !step.skip);
-    let mut step = Step { skip: idle + 1 < window && rng.u8(..3) == 0, ..Step::default() };
+    let mut step = Action { skip: idle + 1 < window && rng.u8(..3) == 0, ..Action::default() };
     step.late.extend(rng.choose_multiple(senders.iter().copied(), system.late()));
     for &from in senders {
         if script.is_faulty(from) {

@@ -5,11 +5,11 @@ use serde_json::{Value, json};
 
 use super::json::{document, witness};
 use super::matrices;
-use super::story::{Detail, Section};
-use crate::number::{counted, ratio};
-use crate::proof::{
-    Audit, Bound, Case, Featured, Finding, Listing, Rootless, Rung, Source, Step, brief, whole,
+use super::presentation::{Detail, Section};
+use crate::audit::{
+    Audit, Basis, Bound, Case, Featured, Finding, Listing, Rootless, Rung, Step, brief, whole,
 };
+use crate::number::{counted, ratio};
 use crate::protocol::System;
 use crate::verdict::Verdict;
 
@@ -97,13 +97,13 @@ fn fault_sets(system: &System, k: usize, audit: &Audit) -> Section {
 fn ladder(system: &System, featured: &Featured) -> Detail {
     let line = |rung: &Rung| {
         let name = match rung.source {
-            Source::WorstCase => "worst case, as the search proves",
-            Source::Execution => "this execution",
-            Source::Lambda => "λ of its product",
-            Source::ObservedColumn => "least entry seen, to the first column",
-            Source::ObservedEntry => "least entry seen, over the block",
-            Source::Theorem if Bound::is_papers(system) => "the paper's bound",
-            Source::Theorem => "our bound",
+            Basis::WorstCase => "worst case, as the search proves",
+            Basis::Execution => "this execution",
+            Basis::Lambda => "λ of its product",
+            Basis::ObservedColumn => "least entry seen, to the first column",
+            Basis::ObservedEntry => "least entry seen, over the block",
+            Basis::Theorem if Bound::is_papers(system) => "the paper's bound",
+            Basis::Theorem => "our bound",
         };
         let (rounds, left) = rung.shown();
         row([name, &rounds, &left, &rung.rounds_to_reach(&ratio(1, 1_000_000))])

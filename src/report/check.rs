@@ -5,11 +5,11 @@ use serde_json::{Value, json};
 
 use super::json::{bound_from, document, merged, witness};
 use super::moves::{self, Extent, short};
-use super::story::{Detail, Section, Story};
+use super::presentation::{Detail, Presentation, Section};
 use super::{condition, worst};
-use crate::check::{Claim, Group, Report, Source, Theorem};
+use crate::audit::{Bound, log10_rounds_to_reach, whole};
+use crate::model_check::{Argument, Claim, Group, Report, Theorem};
 use crate::number::{Rational, counted, decimal, power_of_ten};
-use crate::proof::{Bound, log10_rounds_to_reach, whole};
 use crate::protocol::{Execution, System};
 use crate::verdict::Verdict;
 
@@ -17,7 +17,7 @@ const GROUPS_SHOWN: usize = 8;
 const SETS_SHOWN: usize = 6;
 
 /// `epsilon` is the spread for which rounds are counted.
-pub fn story<'a>(name: &'a str, report: &'a Report, epsilon: &Rational) -> Story<'a> {
+pub fn presentation<'a>(name: &'a str, report: &'a Report, epsilon: &Rational) -> Presentation<'a> {
     let system = &report.system;
     let mut sections = vec![
         condition::section(system, &report.condition, report.stall.as_ref()),
@@ -47,12 +47,12 @@ pub fn story<'a>(name: &'a str, report: &'a Report, epsilon: &Rational) -> Story
     }));
     sections.extend(claims(&report.claims));
     sections.push(Section::new("verdict", report.verdict().to_string()));
-    let story = Story::new(name, system, report.verdict(), sections);
-    Story {
+    let presentation = Presentation::new(name, system, report.verdict(), sections);
+    Presentation {
         run: report.execution(),
         partition: report.condition.partition(),
         profile: &report.profile,
-        ..story
+        ..presentation
     }
 }
 
@@ -139,11 +139,11 @@ fn theorem(system: &System, theorem: &Theorem, epsilon: &Rational) -> Vec<Sectio
             ),
         );
         match known.source {
-            Source::Search => section,
-            Source::Envelopes => {
+            Argument::Search => section,
+            Argument::Envelopes => {
                 section.line("by envelopes of the highest and lowest states, which are not sharp")
             }
-            Source::ClosedSets => {
+            Argument::ClosedSets => {
                 section.line("from the condition alone; the search did not reach a contraction")
             }
         }
@@ -213,9 +213,9 @@ fn theorem_json(system: &System, theorem: &Theorem, epsilon: &Rational) -> Value
     };
     let contraction = theorem.contraction.as_ref().map(|known| {
         let source = match known.source {
-            Source::Search => "search",
-            Source::Envelopes => "envelopes",
-            Source::ClosedSets => "closed_sets",
+            Argument::Search => "search",
+            Argument::Envelopes => "envelopes",
+            Argument::ClosedSets => "closed_sets",
         };
         json!({"rounds": known.rounds, "at_most": known.left.to_string(), "by": source})
     });

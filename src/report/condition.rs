@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::json::{merged, witness};
 use super::moves::{self, Extent};
-use super::story::Section;
+use super::presentation::Section;
 use crate::condition::Condition;
 use crate::protocol::{Execution, System};
 

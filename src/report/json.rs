@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::proof::Bound;
+use crate::audit::Bound;
 use crate::protocol::stored::{SCHEMA, StoredExecution, StoredSystem};
 use crate::protocol::{Execution, System};
 

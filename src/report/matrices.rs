@@ -3,10 +3,10 @@
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use super::story::Detail;
+use super::presentation::Detail;
 use super::table::aligned;
+use crate::audit::{Listed, Listing};
 use crate::number::{Rational, with_decimal};
-use crate::proof::{Listed, Listing};
 use crate::protocol::System;
 
 /// Each matrix with the time that it leads to and whether it is the product up to that time.

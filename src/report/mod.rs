@@ -7,7 +7,7 @@ pub(crate) mod json;
 pub(crate) mod matrices;
 pub(crate) mod moves;
 pub(crate) mod page;
-pub(crate) mod story;
+pub(crate) mod presentation;
 pub(crate) mod table;
 pub(crate) mod trace;
 pub(crate) mod worst;

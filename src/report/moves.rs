@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::story::Detail;
+use super::presentation::Detail;
 use crate::number::{Rational, counted, decimal};
 use crate::protocol::{Execution, System};
 

@@ -6,7 +6,7 @@ use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
-use super::story::describe;
+use super::presentation::describe;
 use crate::number::{Rational, decimal, to_f64};
 use crate::protocol::{Execution, Heard, System};
 

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::json::{merged, witness};
 use super::moves::{self, Extent, short};
-use super::story::{Detail, Section};
+use super::presentation::{Detail, Section};
 use crate::number::{counted, with_decimal};
 use crate::protocol::{Execution, System};
 use crate::search::{Interval, Worst};

@@ -2,9 +2,9 @@
 
 use std::ops::Index;
 
+use crate::certificate::format::{Justification, Lemma};
 use crate::number::{Exact, Rational, log10};
 use crate::protocol::System;
-use crate::verify::format::{Lemma, Rule};
 
 #[derive(Default)]
 pub(super) struct Lemmas(Vec<Lemma<'static>>);
@@ -20,7 +20,7 @@ impl Index<usize> for Lemmas {
 
 impl Lemmas {
     /// Records `c(rounds) ≤ upper`, and returns the lemma's number.
-    pub fn state(&mut self, rounds: usize, upper: Rational, by: Rule<'static>) -> usize {
+    pub fn state(&mut self, rounds: usize, upper: Rational, by: Justification<'static>) -> usize {
         self.0.push(Lemma { rounds, upper: Exact(upper), by });
         self.0.len() - 1
     }
@@ -28,7 +28,8 @@ impl Lemmas {
     /// The rounds and the number of each lemma under `k` rounds that has a proof of its own.
     pub fn parts(&self, k: usize) -> impl Iterator<Item = (usize, usize)> {
         let is_part = move |lemma: &Lemma<'_>| {
-            lemma.rounds < k && matches!(lemma.by, Rule::Cases(_) | Rule::OneRound(_))
+            lemma.rounds < k
+                && matches!(lemma.by, Justification::Cases(_) | Justification::OneRound(_))
         };
         self.0
             .iter()
@@ -53,8 +54,9 @@ impl Lemmas {
         }
         let (mut left, mut chain) = (k, Vec::new());
         while left > 0 {
-            let lemma =
-                best[left].1.unwrap_or_else(|| self.state(left, Rational::ONE, Rule::Validity));
+            let lemma = best[left]
+                .1
+                .unwrap_or_else(|| self.state(left, Rational::ONE, Justification::Validity));
             left -= self.0[lemma].rounds;
             chain.push(lemma);
         }
@@ -62,20 +64,20 @@ impl Lemmas {
             return only;
         }
         let upper = chain.iter().fold(Rational::ONE, |product, &lemma| product * &self[lemma]);
-        self.state(k, upper, Rule::Chain(chain))
+        self.state(k, upper, Justification::Chain(chain))
     }
 
     /// Lemma `last` and those that it chains, renumbered.
     pub fn proof_of(self, last: usize) -> Vec<Lemma<'static>> {
         let mut kept = match &self.0[last].by {
-            Rule::Chain(parts) => parts.clone(),
+            Justification::Chain(parts) => parts.clone(),
             _ => Vec::new(),
         };
         kept.push(last);
         kept.sort_unstable();
         kept.dedup();
         let renumbered = |(at, mut lemma): (usize, Lemma<'static>)| {
-            if let Rule::Chain(parts) = &mut lemma.by {
+            if let Justification::Chain(parts) = &mut lemma.by {
                 parts
                     .iter_mut()
                     .for_each(|part| *part = kept.partition_point(|&other| other < *part));

@@ -8,10 +8,10 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
+use crate::certificate::format::{Document, Justification, Lemma};
+use crate::certificate::{self, Certified};
 use crate::error::{Error, Result, bail};
 use crate::number::Rational;
-use crate::verify::format::{Document, Lemma, Rule};
-use crate::verify::{self, Certified};
 
 /// How many missing shards a message lists.
 const LISTED: usize = 20;
@@ -28,7 +28,8 @@ pub(crate) struct Merged {
 /// # Errors
 /// If a shard is missing, repeated or of another search, or if the result is not a proof.
 pub(crate) fn merge(parts: &[(String, String)]) -> Result<Merged> {
-    let read = parts.iter().map(|(name, text)| verify::read(text).map_err(|error| error.at(name)));
+    let read =
+        parts.iter().map(|(name, text)| certificate::read(text).map_err(|error| error.at(name)));
     let shards: Vec<_> = read.try_collect()?;
     let names = parts.iter().map(|(name, _)| name.clone());
     for ((document, system), name) in shards.iter().zip(names.clone()) {
@@ -47,7 +48,7 @@ pub(crate) fn merge(parts: &[(String, String)]) -> Result<Merged> {
     let mut bytes = Vec::new();
     joined(shards)?.write(&mut bytes).map_err(Error::new)?;
     let certificate = String::from_utf8(bytes).map_err(Error::new)?;
-    let certified = verify::verify(&certificate)
+    let certified = certificate::verify(&certificate)
         .map_err(|rejection| Error::new(rejection).at("the shards together are not a proof"))?;
     let is_open = |upper: &Rational| certified.lower < certified.upper && *upper > certified.lower;
     let unfinished = uppers.iter().positions(is_open).collect();
@@ -85,8 +86,9 @@ pub(crate) fn require_every_shard(
 
 fn joined(mut shards: Vec<Document<'_>>) -> Result<Document<'_>> {
     let proofs = shards.iter_mut().map(|shard| std::mem::take(&mut shard.proof));
-    let has_trees =
-        |proof: &Vec<Lemma<'_>>| proof.last().is_some_and(|last| matches!(last.by, Rule::Cases(_)));
+    let has_trees = |proof: &Vec<Lemma<'_>>| {
+        proof.last().is_some_and(|last| matches!(last.by, Justification::Cases(_)))
+    };
     // A proof without trees covers all pairs by itself, and leaves a gap among the others' trees.
     let (partial, mut whole): (Vec<_>, Vec<_>) = proofs.partition(has_trees);
     if whole.is_empty() {
@@ -102,7 +104,7 @@ fn joined(mut shards: Vec<Document<'_>>) -> Result<Document<'_>> {
 /// `proof`, with the pairs of the last lemma of `other` added to its own last lemma.
 fn with_trees_of<'a>(mut proof: Vec<Lemma<'a>>, mut other: Vec<Lemma<'a>>) -> Vec<Lemma<'a>> {
     if let (Some(ours), Some(theirs)) = (proof.last_mut(), other.pop())
-        && let (Rule::Cases(cases), Rule::Cases(more)) = (&mut ours.by, theirs.by)
+        && let (Justification::Cases(cases), Justification::Cases(more)) = (&mut ours.by, theirs.by)
     {
         ours.upper.0 = theirs.upper.0.max(ours.upper.0.clone());
         for (set, more) in cases.fault_sets.iter_mut().zip(more.fault_sets) {

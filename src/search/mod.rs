@@ -1,29 +1,24 @@
 //! The worst spread after `k` rounds, `c(k)`, as an interval with proof at both ends.
 
-mod attack;
-mod cases;
-mod enumerate;
-mod ladder;
-mod layers;
+mod horizons;
 mod lemmas;
 pub(crate) mod merge;
-mod pilot;
 #[cfg(test)]
 mod tests;
 
 use std::io::{self, Write};
 use std::sync::Arc;
 
-pub(crate) use ladder::Ladder;
+pub(crate) use horizons::Horizons;
 
 use crate::budget::Budget;
+use crate::certificate::format::Document;
 use crate::error::{Result, bail};
 use crate::number::Rational;
 use crate::protocol::{Execution, System};
 use crate::shard::Shard;
 use crate::smt::{self, Encoding};
 use crate::verdict::Verdict;
-use crate::verify::format::Document;
 
 /// How a search runs. It uses the current `rayon` thread pool, and its answer does not depend on it.
 #[derive(Clone, Default)]
@@ -67,7 +62,7 @@ impl Options {
         Self { certify: true, ..self }
     }
 
-    fn report(&self, progress: &Progress<'_>) {
+    pub(crate) fn report(&self, progress: &Progress<'_>) {
         self.progress.iter().for_each(|show| show(progress));
     }
 }
@@ -139,11 +134,11 @@ pub fn worst_case(system: &System, k: usize, options: &Options) -> Result<Worst>
     require_rounds(system, k)?;
     match options.engine {
         Engine::Layers => {
-            let mut ladder = Ladder::new(system, options)?;
-            ladder.climb_to(k)?;
-            ladder.finish(k)
+            let mut horizons = Horizons::new(system, options)?;
+            horizons.climb_to(k)?;
+            horizons.finish(k)
         }
-        Engine::Enumerate => enumerate::worst_case(system, k, &options.budget),
+        Engine::Enumerate => crate::engine::enumerate::worst_case(system, k, &options.budget),
         Engine::Z3(encoding) => {
             let encoding = encoding.unwrap_or_else(|| Encoding::fastest_for(system));
             let found = smt::maximise(system, k, encoding, &options.budget)?;
@@ -159,9 +154,9 @@ pub(crate) fn with_profile(
     options: &Options,
 ) -> Result<(Worst, Vec<Interval>)> {
     require_rounds(system, k)?;
-    let mut ladder = Ladder::new(system, options)?;
-    let profile = ladder.profile(k)?;
-    Ok((ladder.finish(k)?, profile))
+    let mut horizons = Horizons::new(system, options)?;
+    let profile = horizons.profile(k)?;
+    Ok((horizons.finish(k)?, profile))
 }
 
 pub(crate) fn require_rounds(system: &System, k: usize) -> Result<()> {

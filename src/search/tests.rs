@@ -1,12 +1,12 @@
 use fastrand::Rng;
 
 use super::*;
+use crate::certificate::{one_round, verify};
 use crate::condition::{self, Condition};
 use crate::graph::{self, Graph};
 use crate::number::ratio;
-use crate::protocol::adversary::Arena;
+use crate::protocol::scenario::Scenario;
 use crate::protocol::{Timing, random};
-use crate::verify::{one_round, verify};
 
 /// The exact worst case, after its certificate has been checked.
 fn exact(system: &System, k: usize) -> Rational {
@@ -121,7 +121,7 @@ fn enumeration_brackets_the_truth_and_counting_settles_one_round() {
         };
         let counted = system
             .largest_fault_sets()
-            .map(|faulty| one_round::widest(&Arena::new(&system, &faulty)).spread);
+            .map(|faulty| one_round::widest(&Scenario::new(&system, &faulty)).spread);
         assert_eq!(counted.max().unwrap(), exact(&system, 1));
         for k in 1..=1 + usize::from(system.n() < 8) {
             let (extremes, truth) =
@@ -168,7 +168,7 @@ fn local_search_alone_comes_close_to_the_truth() {
     let mut rng = Rng::with_seed(17);
     for _ in 0..5 {
         let system = converging(&mut rng);
-        let attack = attack::roaming(&system, 3, &Budget::unlimited());
+        let attack = crate::attack::roaming(&system, 3, &Budget::unlimited());
         let (found, truth) =
             (attack.unwrap().execution(&system).unwrap().spread(), exact(&system, 3));
         assert!(&truth * ratio(19, 20) <= found && found <= truth, "{found} for {truth}");
@@ -181,11 +181,11 @@ fn a_search_cut_short_certifies_an_interval_around_the_truth() {
     let options = Options::default().with_certificate();
     let mut uppers = Vec::new();
     for effort in [0, 1] {
-        let mut ladder = Ladder::new(&system, &options).unwrap();
-        ladder.solve(2, usize::MAX).unwrap();
-        ladder.solve(10, effort).unwrap();
+        let mut horizons = Horizons::new(&system, &options).unwrap();
+        horizons.solve(2, usize::MAX).unwrap();
+        horizons.solve(10, effort).unwrap();
         let mut text = Vec::new();
-        ladder.finish(10).unwrap().write_certificate(&mut text).unwrap();
+        horizons.finish(10).unwrap().write_certificate(&mut text).unwrap();
         let certified = verify(std::str::from_utf8(&text).unwrap()).unwrap();
         assert!(certified.lower <= ratio(15, 512) && ratio(15, 512) < certified.upper);
         uppers.push(certified.upper);

@@ -14,9 +14,9 @@ use itertools::{Itertools, iproduct};
 
 use super::formula::{Formula, Term, Values, all, state, subsets, sum};
 use crate::error::Result;
-use crate::protocol::{Step, System};
+use crate::protocol::{Action, System};
 
-/// The symbols of what the adversary does to one node in one round: a [`Step`] with unknowns.
+/// The symbols of what the adversary does to one node in one round: a [`Action`] with unknowns.
 #[derive(Default, Clone)]
 pub struct Moves {
     messages: BTreeMap<usize, Term>,
@@ -28,11 +28,11 @@ pub struct Moves {
 }
 
 impl Moves {
-    pub fn step(&self, values: &Values) -> Step {
+    pub fn step(&self, values: &Values) -> Action {
         let skip = self.skip.as_ref().is_some_and(|skip| values.is_set(skip));
         let late = self.late.iter().find(|(flag, _)| values.is_set(flag));
         let ages = self.ages.iter().map(|(&from, flags)| (from, values.chosen(flags)));
-        Step {
+        Action {
             messages: self.messages.iter().map(|(&from, name)| (from, values.real(name))).collect(),
             late: late.into_iter().flat_map(|(_, senders)| senders).copied().collect(),
             ages: ages.filter(|&(_, age)| age > 0 && !skip).collect(),

@@ -8,7 +8,7 @@ use super::formula::{Formula, Term, Values, any, state};
 use super::literal::{self, Moves};
 use super::{Encoding, tuned};
 use crate::error::Result;
-use crate::protocol::{Execution, Script, Step, System};
+use crate::protocol::{Action, Execution, Script, System};
 
 /// The symbol of a real that is at most `U − μ` after the last round, and can reach it.
 pub const SPREAD: &str = "spread";
@@ -70,7 +70,7 @@ impl<'a> Query<'a> {
     pub fn execution(&self, values: &Values) -> Result<Execution> {
         let Self { system, faulty, .. } = *self;
         let step = |t: usize, node: usize| match &self.moves {
-            _ if faulty.contains(&node) => Step::default(),
+            _ if faulty.contains(&node) => Action::default(),
             Some(moves) => moves[t][node].step(values),
             None => tuned::step(system, faulty, values, t, node),
         };

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use super::formula::{Formula, Values, all, state, subsets, sum};
 use crate::error::{Result, bail, quoted};
 use crate::number::Rational;
-use crate::protocol::{Heard, Step, System, Update};
+use crate::protocol::{Action, Heard, System, Update};
 
 /// Fails unless each node's next states fill an interval that its fault-free senders bound.
 pub fn require_applicable(system: &System) -> Result<()> {
@@ -71,7 +71,7 @@ pub fn encode(
 ///
 /// All faulty senders send one value. The next state rises with it, linearly between the values of
 /// the fault-free senders, so it is found by interpolation.
-pub fn step(system: &System, faulty: &[usize], values: &Values, t: usize, node: usize) -> Step {
+pub fn step(system: &System, faulty: &[usize], values: &Values, t: usize, node: usize) -> Action {
     let (liars, honest) = senders(system, faulty, t, node);
     let current = |node: usize| values.real(&state(t, node));
     let outcome = |message: &Rational| {
@@ -92,5 +92,5 @@ pub fn step(system: &System, faulty: &[usize], values: &Values, t: usize, node: 
         }
     };
     let messages = liars.iter().map(|&from| (from, message.clone())).collect();
-    Step { messages, ..Step::default() }
+    Action { messages, ..Action::default() }
 }

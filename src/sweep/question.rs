@@ -9,11 +9,11 @@ use super::pipeline::Work;
 use super::record::{Layout, Record, Study};
 use super::source::LONGEST_LINE;
 use crate::budget::Budget;
-use crate::check::{self, Theorem};
 use crate::condition::{self, Condition};
-use crate::error::{Result, bail};
+use crate::error::{Result, bail, defect};
 use crate::input::graph6;
 use crate::limits;
+use crate::model_check::{self, Theorem};
 use crate::number::Rational;
 use crate::protocol::stored::StoredSystem;
 use crate::protocol::{Execution, System, Timing};
@@ -118,7 +118,7 @@ struct Findings {
 
 impl Findings {
     fn of(system: &System, k: usize, budget: Budget) -> Result<Self> {
-        let report = check::survey(system, k, &Options::default().with_budget(budget))?;
+        let report = model_check::survey(system, k, &Options::default().with_budget(budget))?;
         let theorem = report.stall.is_none().then_some(report.theorem);
         Ok(Self { condition: report.condition, worst: report.worst, theorem })
     }
@@ -152,7 +152,7 @@ impl Findings {
 pub(super) fn stall(system: &System, k: usize) -> Result<(Condition, Execution)> {
     let condition = condition::decide(system, &Budget::unlimited());
     let Some(partition) = condition.partition() else {
-        bail!("two ways to decide the condition disagree; this is a defect in iabc");
+        defect!("two ways to decide the condition disagree");
     };
     let attack = partition.attack(system, k)?;
     Ok((condition, attack))

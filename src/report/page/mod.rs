@@ -17,7 +17,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 pub use self::drawing::Figure;
 use self::names::{Names, clipped};
-use super::story::{Story, describe};
+use super::presentation::{Presentation, describe};
 use crate::error::printable;
 use crate::verdict::Verdict;
 
@@ -25,17 +25,17 @@ use crate::verdict::Verdict;
 const POLICY: &str =
     "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
 
-/// The graph, the states and the worst case, as far as `story` has them.
-pub fn figures(story: &Story<'_>) -> Vec<Figure> {
-    let names = Names::new(story.system.graph());
-    let mut figures = network::figures(story, &names);
-    figures.extend(story.run.map(|run| states::figure(story.system, run, &names)));
-    figures.extend(worst::figure(story));
+/// The graph, the states and the worst case, as far as `presentation` has them.
+pub fn figures(presentation: &Presentation<'_>) -> Vec<Figure> {
+    let names = Names::new(presentation.system.graph());
+    let mut figures = network::figures(presentation, &names);
+    figures.extend(presentation.run.map(|run| states::figure(presentation.system, run, &names)));
+    figures.extend(worst::figure(presentation));
     figures
 }
 
-pub fn html(story: &Story<'_>) -> String {
-    let name = clipped(&printable(story.name), 200);
+pub fn html(presentation: &Presentation<'_>) -> String {
+    let name = clipped(&printable(presentation.name), 200);
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -51,15 +51,15 @@ pub fn html(story: &Story<'_>) -> String {
                 header {
                     div {
                         h1 { (name) }
-                        p { (clipped(&describe(story.system), 400)) }
+                        p { (clipped(&describe(presentation.system), 400)) }
                     }
-                    p #verdict .(story.verdict.to_string()) { (outcome(story)) }
+                    p #verdict .(presentation.verdict.to_string()) { (outcome(presentation)) }
                 }
                 main {
-                    (summary::list(&story.sections))
-                    section .figures { @for figure in figures(story) { (captioned(&figure)) } }
-                    @if let Some(run) = story.run.filter(|run| run.rounds() > 0) {
-                        (stepper::section(story.system, run))
+                    (summary::list(&presentation.sections))
+                    section .figures { @for figure in figures(presentation) { (captioned(&figure)) } }
+                    @if let Some(run) = presentation.run.filter(|run| run.rounds() > 0) {
+                        (stepper::section(presentation.system, run))
                     }
                 }
                 footer {
@@ -74,9 +74,11 @@ pub fn html(story: &Story<'_>) -> String {
 }
 
 /// The verdict, in the terms of the question that the first section answers.
-fn outcome(story: &Story<'_>) -> String {
-    let Some(first) = story.sections.first() else { return story.verdict.to_string() };
-    match (first.label, story.verdict) {
+fn outcome(presentation: &Presentation<'_>) -> String {
+    let Some(first) = presentation.sections.first() else {
+        return presentation.verdict.to_string();
+    };
+    match (first.label, presentation.verdict) {
         ("worst case", Verdict::Holds) => "exact".into(),
         ("worst case", Verdict::Undecided) => "bounded".into(),
         ("shard", _) => "one shard".into(),

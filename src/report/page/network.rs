@@ -14,7 +14,7 @@ use super::names::Names;
 use crate::graph::Graph;
 use crate::number::counted;
 use crate::protocol::{Execution, System};
-use crate::report::story::Story;
+use crate::report::presentation::Presentation;
 
 /// The most nodes and edges that are drawn.
 const NODES: usize = 128;
@@ -73,15 +73,15 @@ impl Link {
     }
 }
 
-/// The graph of `story`, or each graph of a short sequence.
-pub fn figures(story: &Story<'_>, names: &Names) -> Vec<Figure> {
-    let system = story.system;
-    let mut roles = roles(system, story.run.map(Execution::faulty));
-    let mut caption = match story.run.filter(|run| !run.faulty().is_empty()) {
+/// The graph of `presentation`, or each graph of a short sequence.
+pub fn figures(presentation: &Presentation<'_>, names: &Names) -> Vec<Figure> {
+    let system = presentation.system;
+    let mut roles = roles(system, presentation.run.map(Execution::faulty));
+    let mut caption = match presentation.run.filter(|run| !run.faulty().is_empty()) {
         Some(_) => "The faulty nodes are those of the execution shown.",
         None => "An arrow runs from the sender to the receiver.",
     };
-    if let Some(split) = story.partition {
+    if let Some(split) = presentation.partition {
         let parts = [&split.faulty, &split.left, &split.center, &split.right];
         for (part, role) in
             parts.into_iter().zip([Role::Faulty, Role::Left, Role::Center, Role::Right])
@@ -97,7 +97,7 @@ pub fn figures(story: &Story<'_>, names: &Names) -> Vec<Figure> {
         _ => Link::Plain,
     };
     let mut order = (0..system.n()).collect_vec();
-    if story.partition.is_some() {
+    if presentation.partition.is_some() {
         order.sort_by_key(|&node| roles[node]);
     }
     let figure = |graph: &Graph, name: &str, title: &str| {

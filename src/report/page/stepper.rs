@@ -5,9 +5,9 @@ use maud::{Markup, html};
 
 use super::names::Names;
 use super::{captioned, network};
+use crate::audit::{Matrix, matrices};
 use crate::error::Result;
 use crate::number::{Rational, counted, digits, to_f64};
-use crate::proof::{Matrix, matrices};
 use crate::protocol::{Execution, Heard, System};
 use crate::report::moves::short;
 

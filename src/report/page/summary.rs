@@ -4,7 +4,7 @@ use itertools::Itertools;
 use maud::{Markup, html};
 
 use super::names::clipped;
-use crate::report::story::{Detail, Section};
+use crate::report::presentation::{Detail, Section};
 
 const LINE_WIDTH: usize = 1_000;
 const WORD_WIDTH: usize = 80;

@@ -12,7 +12,7 @@ use super::drawing::{
 use super::plot::{Plot, Tick, band, stride};
 use crate::number::{Rational, log10, power_of_ten, ratio};
 use crate::protocol::Execution;
-use crate::report::story::Story;
+use crate::report::presentation::Presentation;
 use crate::search::Interval;
 
 /// The most points on a line.
@@ -29,8 +29,8 @@ const SHOWN: Pen = Pen::dashed(RED, 1.6, "6 3");
 type Series = Vec<(usize, Rational)>;
 
 /// The worst case where it was searched, and the spread in the execution. `None` if neither has a round.
-pub fn figure(story: &Story<'_>) -> Option<Figure> {
-    let Story { system, profile, run, .. } = *story;
+pub fn figure(presentation: &Presentation<'_>) -> Option<Figure> {
+    let Presentation { system, profile, run, .. } = *presentation;
     let rounds = Some(profile.len().max(run.map_or(0, Execution::rounds))).filter(|&k| k > 0)?;
     let every = stride(rounds, POINTS);
     let times = |last: usize| (0..last).step_by(every).chain([last]);

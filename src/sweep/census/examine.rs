@@ -1,15 +1,15 @@
 //! What the census establishes about one graph.
 
+use crate::audit::Bound;
+use crate::certificate::verify;
 use crate::error::{Error, Result, bail};
 use crate::input::graph6;
 use crate::number::Rational;
-use crate::proof::Bound;
-use crate::protocol::{Execution, Script, Step, System};
+use crate::protocol::{Action, Execution, Script, System};
 use crate::search::{Engine, Options, Worst, worst_case};
 use crate::sweep::glance::glance;
 use crate::sweep::pipeline::Work;
 use crate::sweep::question::stall;
-use crate::verify::verify;
 
 pub(super) struct Examiner {
     pub f: usize,
@@ -129,7 +129,7 @@ fn is_extreme(system: &System, run: &Execution) -> Result<bool> {
     for t in 0..run.rounds() {
         let [low, high] = ends.clone().map(|default| {
             let (faulty, inputs) = (run.faulty().to_vec(), run.states(t).to_vec());
-            let rounds = vec![vec![Step::default(); system.n()]];
+            let rounds = vec![vec![Action::default(); system.n()]];
             Script { faulty, inputs, rounds, default }.replay(system)
         });
         let (low, high) = (low?, high?);
@@ -154,7 +154,7 @@ mod tests {
         let extreme = |quarters: [usize; 4], message: usize| {
             let (inputs, default) =
                 (quarters.map(|count| ratio(count, 4)).into(), ratio(message, 4));
-            let rounds = vec![vec![Step::default(); 4]; 2];
+            let rounds = vec![vec![Action::default(); 4]; 2];
             let run = Script { faulty: vec![0], inputs, rounds, default }.replay(&system).unwrap();
             is_extreme(&system, &run).unwrap()
         };

@@ -1,0 +1,78 @@
+//! The ladder of bounds: from what an execution really leaves of the spread up to the theorem.
+
+use serde_json::{Value, json};
+
+use super::bound::{Bound, log10_rounds_to_reach, whole};
+use super::step::brief;
+use crate::number::{Rational, power_of_ten};
+
+/// Where a rung's value comes from.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Basis {
+    /// The execution's own spread.
+    Execution,
+    /// The upper end that the search proved for all executions.
+    WorstCase,
+    /// `λ` of the product of its transition matrices.
+    Lambda,
+    /// The least entry seen on `H[t]`, over the rounds that a non-zero column really took.
+    ObservedColumn,
+    /// That entry in place of `β`, over the whole block.
+    ObservedEntry,
+    /// The bound of the theorem.
+    Theorem,
+}
+
+/// How much of the spread is left, at most, after how many rounds.
+#[derive(Debug, Clone)]
+pub(crate) enum Height {
+    Value { rounds: usize, left: Rational },
+    Power(Bound),
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Rung {
+    pub source: Basis,
+    pub height: Height,
+}
+
+impl Rung {
+    /// The rounds and what is left after them, as short text.
+    pub fn shown(&self) -> (String, String) {
+        match &self.height {
+            Height::Value { rounds, left } => (rounds.to_string(), brief(left)),
+            Height::Power(bound) => (whole(&bound.block), bound.formula()),
+        }
+    }
+
+    /// How many rounds it would take at this rate to leave `epsilon`, as text.
+    pub fn rounds_to_reach(&self, epsilon: &Rational) -> String {
+        match &self.height {
+            Height::Value { left, .. } if *left >= Rational::ONE => "never".into(),
+            Height::Value { rounds, left } => {
+                power_of_ten(log10_rounds_to_reach(*rounds, left, epsilon))
+            }
+            Height::Power(bound) => bound.rounds_to_reach(epsilon),
+        }
+    }
+
+    /// With `left`, or with `base` if what is left is `1 − base^rounds`.
+    pub fn to_json(&self) -> Value {
+        let key = match self.source {
+            Basis::Execution => "execution",
+            Basis::WorstCase => "worst_case",
+            Basis::Lambda => "lambda",
+            Basis::ObservedColumn => "observed_column",
+            Basis::ObservedEntry => "observed_entry",
+            Basis::Theorem => "theorem",
+        };
+        match &self.height {
+            Height::Value { rounds, left } => {
+                json!({"rung": key, "rounds": rounds.to_string(), "left": left.to_string()})
+            }
+            Height::Power(Bound { beta, block, .. }) => {
+                json!({"rung": key, "rounds": block.to_string(), "base": beta.to_string()})
+            }
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! The certificate as it stands in a file.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+use serde::{Deserialize, Deserializer, Serialize};
+use serde_json::value::RawValue;
+
+use crate::number::Exact;
+use crate::protocol::System;
+use crate::protocol::scenario::Slots;
+use crate::protocol::stored::{StoredExecution, StoredSystem};
+
+/// The claim `lower ≤ c(k) ≤ upper`, with the evidence for both ends.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Document<'a> {
+    pub schema: u32,
+    pub graph: Counts,
+    pub k: usize,
+    pub lower: Exact,
+    pub upper: Exact,
+    /// `[i, n]` in one of `n` parts that prove nothing until they are merged.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shard: Option<[usize; 2]>,
+    pub model: StoredSystem,
+    pub witness: StoredExecution,
+    #[serde(borrow)]
+    pub proof: Vec<Lemma<'a>>,
+}
+
+impl Document<'_> {
+    /// Writes indented JSON, with each step of a tree on a line of its own.
+    pub fn write(&self, mut out: impl Write) -> io::Result<()> {
+        let layout = serde_json::ser::PrettyFormatter::with_indent(b" ");
+        self.serialize(&mut serde_json::Serializer::with_formatter(&mut out, layout))?;
+        writeln!(out)
+    }
+}
+
+/// The one field that every version has.
+#[derive(Deserialize)]
+pub(super) struct Version {
+    pub schema: u32,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Counts {
+    nodes: usize,
+    edges: usize,
+}
+
+impl Counts {
+    pub fn of(system: &System) -> Self {
+        Self { nodes: system.n(), edges: system.union().edge_count() }
+    }
+}
+
+/// The claim `c(rounds) ≤ upper`.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Lemma<'a> {
+    pub rounds: usize,
+    pub upper: Exact,
+    #[serde(borrow)]
+    pub by: Justification<'a>,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Justification<'a> {
+    /// States stay within the range of the inputs.
+    Validity,
+    /// The product of earlier lemmas, by position, whose rounds follow each other.
+    Chain(Vec<usize>),
+    /// The worst single round, found by counting under each listed fault set.
+    OneRound(#[serde(borrow)] Cases<'a>),
+    /// A tree for each listed fault set and pair.
+    Cases(#[serde(borrow)] Cases<'a>),
+}
+
+/// Fault sets that, with their images under `symmetries`, are all of the largest size.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Cases<'a> {
+    /// Each lists the image of every node of the model, in order.
+    pub symmetries: Vec<Vec<String>>,
+    #[serde(borrow)]
+    pub fault_sets: Vec<FaultSet<'a>>,
+}
+
+/// Pairs that, with their images under `symmetries`, are all pairs of fault-free nodes.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct FaultSet<'a> {
+    pub faulty: Vec<String>,
+    pub symmetries: Vec<Vec<String>>,
+    #[serde(borrow)]
+    pub pairs: Vec<Pair<'a>>,
+}
+
+/// The proof that the first node ends at most `upper` above the second.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Pair<'a> {
+    pub pair: [String; 2],
+    /// In preorder: a question, its subtree for yes, its subtree for no.
+    #[serde(borrow)]
+    pub tree: Vec<NodeText<'a>>,
+}
+
+/// A [`TreeNode`] kept as text until it is checked, so that a large tree stays small in memory.
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct NodeText<'a>(pub Cow<'a, RawValue>);
+
+impl<'de: 'a, 'a> Deserialize<'de> for NodeText<'a> {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        <&RawValue>::deserialize(input).map(|text| Self(Cow::Borrowed(text)))
+    }
+}
+
+/// One node of a tree. Nodes and slots are numbered as in [`crate::protocol::scenario`].
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub(crate) enum TreeNode {
+    /// `[t, a, b]`: at time `t`, is slot `a` at least slot `b`? No means at most.
+    Order(usize, usize, usize),
+    /// `[t, node]`
+    Skip(usize, usize),
+    /// `[t, node, from]`
+    Late(usize, usize, usize),
+    /// `[t, node, from, time]`
+    Before(usize, usize, usize, usize),
+    /// The multiplier of the objective, and those of the rows.
+    Leaf { scale: String, rows: Vec<Multiplier> },
+}
+
+/// `[t, A, B, multiplier]` for the row that links the slots `A` and `B` of time `t` to time `t − 1`.
+pub(crate) type Multiplier = (usize, Slots, Slots, String);

@@ -1,0 +1,72 @@
+//! A tree covers all executions: each question has both its answers, and each path ends in a leaf.
+
+use super::format::{NodeText, TreeNode};
+use super::leaf::Region;
+use crate::error::{Error, Result, bail};
+use crate::number::Rational;
+use crate::protocol::scenario::{Choice, Scenario};
+
+/// The deepest path that is checked.
+const DEPTH: usize = 10_000;
+
+#[derive(Clone, Copy)]
+pub(super) enum Question {
+    /// At time `t`, is slot `a` at least slot `b`?
+    Order {
+        t: usize,
+        a: usize,
+        b: usize,
+    },
+    Schedule(Choice),
+}
+
+/// Checks that in `region` node `pair[0]` ends at most `upper` above node `pair[1]`.
+pub(super) fn check(
+    region: &mut Region<'_>,
+    pair: [usize; 2],
+    upper: &Rational,
+    tree: &[NodeText<'_>],
+) -> Result<()> {
+    let mut path: Vec<(Question, bool)> = Vec::new();
+    for (at, text) in tree.iter().enumerate() {
+        let place = |error: Error| error.at(format!("step {at}"));
+        let step = serde_json::from_str(text.0.get()).map_err(|cause| place(Error::new(cause)))?;
+        if let TreeNode::Leaf { scale, rows } = &step {
+            let proved = region.bound(pair, &path, scale, rows).map_err(place)?;
+            if proved > *upper {
+                bail!("step {at}: the leaf proves {proved}, not the claimed {upper}");
+            }
+            while path.pop_if(|(_, yes)| !*yes).is_some() {}
+            match path.last_mut() {
+                Some((_, yes)) => *yes = false,
+                None if at + 1 == tree.len() => return Ok(()),
+                None => bail!("step {}: the tree is already complete", at + 1),
+            }
+        } else if let Some(question) =
+            question(region.scenario, region.k, &step).filter(|_| path.len() < DEPTH)
+        {
+            path.push((question, true));
+        } else {
+            bail!("step {at}: the question is out of range, or deeper than {DEPTH}");
+        }
+    }
+    bail!("step {}: a branch is missing", tree.len())
+}
+
+/// The question that `step` asks, if its times, nodes and slots exist.
+fn question(scenario: &Scenario, k: usize, step: &TreeNode) -> Option<Question> {
+    let choice = |choice: Choice, t: usize, node: usize| {
+        (t < k && node < scenario.m).then_some(Question::Schedule(choice))
+    };
+    match *step {
+        TreeNode::Order(t, a, b) if t < k && a.max(b) < scenario.slots(t) => {
+            Some(Question::Order { t, a, b })
+        }
+        TreeNode::Skip(t, node) => choice(Choice::Skip { t, node }, t, node),
+        TreeNode::Late(t, node, from) => choice(Choice::Late { t, node, from }, t, node),
+        TreeNode::Before(t, node, from, time) => {
+            choice(Choice::Before { t, node, from, time }, t, node)
+        }
+        TreeNode::Order(..) | TreeNode::Leaf { .. } => None,
+    }
+}

@@ -1,0 +1,138 @@
+//! From the simplex's float duals to a bound proved in whole numbers.
+//!
+//! Rounded duals are slightly infeasible. Going back from the last time, the deficit of each time
+//! is added to the multiplier of its spread row, which covers every level set. What reaches time 0
+//! is a valid bound whatever the floats were. A leaf that ties with the best execution needs the
+//! exact duals; they go through the same pass.
+
+use std::borrow::Cow;
+use std::ops::{AddAssign, Mul};
+
+use dashu_base::BitTest;
+
+use super::exact;
+use super::relaxation::{Frame, Placed};
+use super::rows::RowId;
+use super::simplex::Simplex;
+use crate::certificate::format::{NodeText, TreeNode};
+use crate::number::{IBig, Rational};
+use crate::protocol::scenario::Slots;
+
+/// Multipliers, in the magnified units of their times, and the bound that they prove.
+pub(super) struct Leaf {
+    pub bound: Rational,
+    scale: IBig,
+    rows: Vec<(usize, RowId, IBig)>,
+}
+
+/// Whole numbers of either width; the narrow one is used where it cannot overflow.
+trait Whole: Clone + Ord + From<i32> + Into<IBig> + AddAssign + Mul<Output = Self> {}
+impl Whole for i64 {}
+impl Whole for IBig {}
+
+impl Leaf {
+    /// The bound from the duals rounded to `bits` binary places.
+    pub fn rounded(frame: &Frame<'_>, simplex: &Simplex, bits: i32) -> Self {
+        let whole = |dual: &f64| IBig::from((dual * 2f64.powi(bits)).round() as i64);
+        Self::repaired(frame, simplex, simplex.duals.iter().map(whole).collect())
+    }
+
+    /// The bound from the exact duals of the current basis.
+    pub fn exact(frame: &Frame<'_>, simplex: &Simplex) -> Option<Self> {
+        Some(Self::repaired(frame, simplex, exact::duals(frame, simplex)?.numerators))
+    }
+
+    fn repaired(frame: &Frame<'_>, simplex: &Simplex, multipliers: Vec<IBig>) -> Self {
+        let mut rows: Vec<Vec<(Placed, IBig)>> = vec![Vec::new(); frame.k + 1];
+        for (placed, y) in simplex.rows.iter().zip(multipliers).filter(|(_, y)| *y > IBig::ZERO) {
+            let is_current = placed.answers == simplex.relaxation.schedule.len();
+            let current = if is_current {
+                placed.clone()
+            } else {
+                simplex.relaxation.placed(placed.t, placed.row.id)
+            };
+            rows[placed.t].push((current, y));
+        }
+        rows[0].clear();
+        let scale = rows[frame.k].iter().map(|(_, y)| y).sum::<IBig>().max(IBig::ONE);
+        rows[frame.k] = vec![(simplex.relaxation.covering(frame, frame.k), scale.clone())];
+        for t in (1..frame.k).rev() {
+            balance(&mut rows[t]);
+            let deficit = deficit(frame, simplex, &rows, t);
+            if deficit > IBig::ZERO {
+                let more = (deficit + (frame.denominator - 1)) / frame.denominator;
+                match rows[t]
+                    .iter_mut()
+                    .find(|(placed, _)| placed.row.id == simplex.relaxation.tables[t - 1].spread())
+                {
+                    Some((_, y)) => *y += more,
+                    None => rows[t].push((simplex.relaxation.covering(frame, t), more)),
+                }
+            }
+        }
+        let whole = (&scale * frame.denominator) << frame.zoom[frame.k];
+        let bound = Rational::from_parts_signed(deficit(frame, simplex, &rows, 0), whole);
+        let rows =
+            rows.into_iter().flatten().map(|(placed, y)| (placed.t, placed.row.id, y)).collect();
+        Self { bound, scale, rows }
+    }
+
+    /// The leaf as it stands in a certificate, where nothing is magnified.
+    pub fn text(&self, frame: &Frame<'_>) -> NodeText<'static> {
+        let plain = |t: usize, y: &IBig| (y << (frame.zoom[t] - frame.zoom[1])).to_string();
+        let row = |(t, id, y): &(usize, RowId, IBig)| match *id {
+            RowId::Link(a, b) => Some((*t, a, b, plain(*t, y))),
+            RowId::Inputs | RowId::Final(..) => None,
+        };
+        text(&TreeNode::Leaf {
+            scale: plain(frame.k, &self.scale),
+            rows: self.rows.iter().filter_map(row).collect(),
+        })
+    }
+}
+
+pub(super) fn text(step: &TreeNode) -> NodeText<'static> {
+    NodeText(Cow::Owned(serde_json::value::to_raw_value(step).unwrap_or_default()))
+}
+
+/// Trims the multipliers of lower box rows until the upper ones pay for the rise of the minimum.
+fn balance(rows: &mut [(Placed, IBig)]) {
+    let rise = |placed: &Placed| placed.row.left.last().copied().unwrap_or(0);
+    let mut lacking: IBig = rows.iter().map(|(placed, y)| y * -rise(placed)).sum();
+    for (_, y) in rows.iter_mut().filter(|(placed, _)| rise(placed) < 0) {
+        let taken = lacking.clone().clamp(IBig::ZERO, y.clone());
+        *y -= &taken;
+        lacking -= taken;
+    }
+}
+
+/// The largest coefficient that `rows` leave on an allowed level set of time `t`, and at least 0.
+fn deficit(frame: &Frame<'_>, simplex: &Simplex, rows: &[Vec<(Placed, IBig)>], t: usize) -> IBig {
+    let spent = rows[t].iter().map(|(placed, y)| (y * -frame.denominator, &placed.row.left));
+    let earned =
+        rows[t + 1].iter().map(|(placed, y)| (y << frame.growth(t + 1), &placed.row.right));
+    let terms: Vec<(IBig, &Vec<i32>)> = spent.chain(earned).collect();
+    let sets = simplex.relaxation.level_sets(frame, t);
+    let largest = terms.iter().map(|(factor, _)| factor.bit_len()).max().unwrap_or(0);
+    if largest + (terms.len() * frame.denominator as usize).bit_len() < 62 {
+        highest(
+            &sets,
+            terms.iter().map(|(factor, side)| (i64::try_from(factor).unwrap_or(0), *side)),
+        )
+    } else {
+        highest(&sets, terms.into_iter())
+    }
+}
+
+fn highest<'a, T: Whole>(
+    allowed: &[Slots],
+    terms: impl Iterator<Item = (T, &'a Vec<i32>)>,
+) -> IBig {
+    let mut sums = vec![T::from(0); allowed.len()];
+    for (factor, side) in terms {
+        for (sum, &set) in sums.iter_mut().zip(allowed) {
+            *sum += factor.clone() * T::from(side[set as usize]);
+        }
+    }
+    sums.into_iter().fold(T::from(0), T::max).into()
+}

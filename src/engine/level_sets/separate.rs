@@ -1,0 +1,172 @@
+//! Finding the rows that the current point breaks.
+//!
+//! The box rows and the final row make a nested point a real execution, so they are checked to
+//! full precision. The rows `(A, B)` only tighten the relaxation, and there are too many to check;
+//! growing `A` and `B` greedily from each slot finds a strong one for each time.
+
+use super::relaxation::{Column, Frame, Relaxation};
+use super::rows::{RowId, Table};
+use super::simplex::NOISE;
+use crate::protocol::scenario::Slots;
+use crate::protocol::scenario::members;
+
+/// A row `(A, B)` must be broken by this much to be worth a pivot.
+const WORTH_A_PIVOT: f32 = 1e-4;
+/// Sizes this close count as equal. Of equal rows the one with more slots is the stronger.
+const EQUAL: f32 = 1e-6;
+
+pub(super) struct Violation {
+    pub size: f64,
+    pub t: usize,
+    pub id: RowId,
+}
+
+/// Adds the broken rows of time `t ≥ 1` to `found`: at most one box row and, with `tighten`, one other.
+#[inline(always)]
+pub(super) fn violated(
+    frame: &Frame<'_>,
+    relaxation: &Relaxation,
+    t: usize,
+    point: &[(Column, f64)],
+    tighten: bool,
+    found: &mut Vec<Violation>,
+) {
+    let table = &relaxation.tables[t - 1];
+    let (before, now) = point.split_at(point.partition_point(|(column, _)| column.t < t));
+    let round = Round { table, factor: frame.right_factor(t), before, now };
+    let mut add = |(size, id): (f64, RowId)| {
+        found.extend((size > NOISE).then_some(Violation { size, t, id }))
+    };
+    if t == frame.k {
+        let [p, q] = frame.pair;
+        let reach = |&(column, mass): &(Column, f64)| {
+            mass * f64::from(table.ends(column.set).0[p] - table.ends(column.set).1[q])
+        };
+        let objective: f64 = now.iter().map(|(_, mass)| mass).sum();
+        return add((
+            objective - round.factor * before.iter().map(reach).sum::<f64>(),
+            frame.final_row(),
+        ));
+    }
+    let [box_row, other] = match table.slots {
+        0..=4 => round.worst::<4>(tighten),
+        5..=8 => round.worst::<8>(tighten),
+        _ => round.worst::<16>(tighten),
+    };
+    add(box_row);
+    add(other);
+}
+
+/// The masses of the point on both sides of one round.
+struct Round<'a> {
+    table: &'a Table,
+    factor: f64,
+    before: &'a [(Column, f64)],
+    now: &'a [(Column, f64)],
+}
+
+/// One column's part in a row `(A, B)`: `weight · max(0, max_A high − min_B low)`.
+struct Term<const LANES: usize> {
+    weight: f32,
+    high: [f32; LANES],
+    low: [f32; LANES],
+    /// `max_A high` and `min_B low` for the sets grown so far.
+    top: f32,
+    bottom: f32,
+}
+
+impl Round<'_> {
+    /// The most broken box row and the most broken other row found. `LANES` is at least the slots.
+    #[inline(always)]
+    fn worst<const LANES: usize>(&self, tighten: bool) -> [(f64, RowId); 2] {
+        let slots = self.table.slots;
+        let (mut over, mut under) = ([0.0; LANES], [0.0; LANES]);
+        let mut terms: Vec<Term<LANES>> = Vec::with_capacity(self.now.len() + self.before.len());
+        let mut add = |weight: f64, high: [i32; LANES], low: [i32; LANES], is_level_set: bool| {
+            for slot in 0..LANES {
+                over[slot] += weight * f64::from(high[slot]);
+                under[slot] -= weight * f64::from(low[slot]);
+            }
+            if is_level_set && tighten {
+                let (high, low) = (high.map(|end| end as f32), low.map(|end| end as f32));
+                terms.push(Term { weight: weight as f32, high, low, top: 0.0, bottom: 0.0 });
+            }
+        };
+        for &(Column { set, .. }, mass) in self.now {
+            let inside = std::array::from_fn(|slot| (set >> slot & 1) as i32);
+            add(mass, inside, inside, set.count_ones() as usize != slots);
+        }
+        for &(Column { set, .. }, mass) in self.before {
+            let (mut high, mut low) = ([0; LANES], [0; LANES]);
+            high[..slots].copy_from_slice(self.table.ends(set).0);
+            low[..slots].copy_from_slice(self.table.ends(set).1);
+            add(-mass * self.factor, high, low, true);
+        }
+        let mut worst = [(0.0, self.table.spread()); 2];
+        for slot in 0..slots {
+            for row in
+                [(over[slot], RowId::Link(1 << slot, 0)), (under[slot], RowId::Link(0, 1 << slot))]
+            {
+                if row.0 > worst[0].0 {
+                    worst[0] = row;
+                }
+            }
+        }
+        if tighten {
+            let mut best = (WORTH_A_PIVOT, None);
+            for seed in 0..slots {
+                grow(&mut terms, slots, (0, seed), &mut best);
+                grow(&mut terms, slots, (1, seed), &mut best);
+            }
+            worst[1] = best.1.map_or(worst[1], |id| (best.0.into(), id));
+        }
+        worst
+    }
+}
+
+/// Starts side 0 (`A`) or 1 (`B`) with one slot, and adds the slot that breaks the row most for as
+/// long as that does not mend it.
+#[inline(always)]
+fn grow<const LANES: usize>(
+    terms: &mut [Term<LANES>],
+    slots: usize,
+    mut next: (usize, usize),
+    best: &mut (f32, Option<RowId>),
+) {
+    let larger = |a: f32, b: f32| if b > a { b } else { a };
+    let (mut sides, mut last): ([Slots; 2], f32) = ([0; 2], f32::MIN);
+    terms.iter_mut().for_each(|term| (term.top, term.bottom) = (-1e30, 1e30));
+    sides[next.0] |= 1 << next.1;
+    for _ in 1..slots {
+        let mut sizes = [[0f32; LANES]; 2];
+        for term in terms.iter_mut() {
+            match next {
+                (0, slot) => term.top = larger(term.top, term.high[slot]),
+                (_, slot) => term.bottom = -larger(-term.bottom, -term.low[slot]),
+            }
+            let gap = larger(0.0, term.top - term.bottom);
+            for (size, high) in sizes[0].iter_mut().zip(term.high) {
+                *size += term.weight * larger(gap, high - term.bottom);
+            }
+            for (size, low) in sizes[1].iter_mut().zip(term.low) {
+                *size += term.weight * larger(gap, term.top - low);
+            }
+        }
+        let mut most = f32::MIN;
+        for side in (0..2).filter(|&side| sides[1 - side] != 0) {
+            for slot in members(((1 << slots) - 1) & !(sides[0] | sides[1])) {
+                if sizes[side][slot] > most {
+                    (most, next) = (sizes[side][slot], (side, slot));
+                }
+            }
+        }
+        if most < last - EQUAL {
+            return;
+        }
+        sides[next.0] |= 1 << next.1;
+        if most > best.0 - EQUAL {
+            *best = (most, Some(RowId::Link(sides[0], sides[1])));
+        }
+        last = most;
+    }
+}

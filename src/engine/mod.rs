@@ -1,0 +1,5 @@
+//! Engines.
+
+pub(crate) mod cases;
+pub(crate) mod enumerate;
+pub(crate) mod level_sets;

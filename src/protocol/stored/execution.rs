@@ -1,0 +1,205 @@
+//! An execution in a JSON file.
+
+use std::collections::HashSet;
+use std::fmt;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+use crate::error::{Error, Result, bail, quoted};
+use crate::graph::NameIndex;
+use crate::number::{Exact, Rational};
+use crate::protocol::{Action, Execution, Script, System};
+
+/// A JSON object from node names to values. It keeps its order and refuses a repeated name.
+#[derive(Debug, Clone, Default)]
+struct Values(Vec<(String, Exact)>);
+
+impl Serialize for Values {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        out.collect_map(self.0.iter().map(|(name, value)| (name, value)))
+    }
+}
+
+impl<'de> Deserialize<'de> for Values {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        struct Reader;
+        impl<'de> de::Visitor<'de> for Reader {
+            type Value = Values;
+            fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+                out.write_str("an object from node names to values")
+            }
+            fn visit_map<M: de::MapAccess<'de>>(self, mut map: M) -> Result<Values, M::Error> {
+                let (mut values, mut seen) = (Vec::new(), HashSet::new());
+                while let Some((name, value)) = map.next_entry::<String, Exact>()? {
+                    if !seen.insert(name.clone()) {
+                        return Err(de::Error::custom(format!("{} stands twice", quoted(&name))));
+                    }
+                    values.push((name, value));
+                }
+                Ok(Values(values))
+            }
+        }
+        input.deserialize_map(Reader)
+    }
+}
+
+/// The `witness` of a document.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct StoredExecution {
+    #[serde(default)]
+    faulty: Vec<String>,
+    inputs: Values,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    default: Option<Exact>,
+    rounds: Vec<Round>,
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct Round {
+    messages: Vec<Message>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    late: Vec<Late>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    stale: Vec<Stale>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    skip: Vec<String>,
+    states: Values,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Message {
+    from: String,
+    to: String,
+    value: Exact,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Late {
+    from: String,
+    to: String,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Stale {
+    from: String,
+    to: String,
+    age: usize,
+}
+
+impl StoredExecution {
+    /// Records `run` in full: every message from a faulty node to a fault-free one, every state.
+    pub fn new(system: &System, run: &Execution) -> Self {
+        let name = |node: usize| system.graph().names()[node].clone();
+        let values = |t: usize| {
+            let value = |&node: &usize| (name(node), Exact(run.states(t)[node].clone()));
+            Values(run.fault_free().iter().map(value).collect())
+        };
+        let round = |t: usize| {
+            let mut round = Round { states: values(t + 1), ..Round::default() };
+            for &node in run.fault_free() {
+                let step = &run.script().rounds[t][node];
+                round.skip.extend(step.skip.then(|| name(node)));
+                for &sender in system.graph_at(t).senders(node) {
+                    let ends = || (name(sender), name(node));
+                    if run.script().is_faulty(sender) {
+                        let ((from, to), value) = (ends(), run.message(t, sender, node).clone());
+                        round.messages.push(Message { from, to, value: Exact(value) });
+                    }
+                    if step.late.contains(&sender) {
+                        let (from, to) = ends();
+                        round.late.push(Late { from, to });
+                    }
+                    if step.age(sender) > 0 {
+                        let (from, to) = ends();
+                        round.stale.push(Stale { from, to, age: step.age(sender) });
+                    }
+                }
+            }
+            round
+        };
+        Self {
+            faulty: system.graph().names_of(run.faulty()),
+            inputs: values(0),
+            default: None,
+            rounds: (0..run.rounds()).map(round).collect(),
+        }
+    }
+
+    /// Runs the recorded choices. Recorded states play no part; see [`Self::disagreement`].
+    pub fn replay(&self, system: &System) -> Result<Execution> {
+        system.require_room_for(self.rounds.len())?;
+        let index = system.graph().index();
+        let faulty = index.set(&self.faulty).map_err(|error| error.at("faulty"))?;
+        let mut given = vec![None; system.n()];
+        for (name, value) in &self.inputs.0 {
+            given[index.node(name).map_err(|error| error.at("inputs"))?] = Some(value.0.clone());
+        }
+        if let Some(&node) = system.fault_free(&faulty).iter().find(|&&node| given[node].is_none())
+        {
+            bail!("inputs: node {} has no input", quoted(&system.graph().names()[node]));
+        }
+        let inputs = given.into_iter().map(Option::unwrap_or_default).collect();
+        let default = self.default.clone().map_or(Rational::ZERO, |value| value.0);
+        let mut run = Script { faulty, inputs, rounds: Vec::new(), default }.replay(system)?;
+        for (t, round) in self.rounds.iter().enumerate() {
+            let steps = round.steps(system, &index, run.script());
+            run =
+                run.extended(system, steps.map_err(|error| error.at(format!("round {}", t + 1)))?)?;
+        }
+        Ok(run)
+    }
+
+    /// The first recorded state that differs from `run`, the replay of this record.
+    pub fn disagreement(&self, system: &System, run: &Execution) -> Option<Error> {
+        let index = system.graph().index();
+        self.rounds.iter().zip(1..).find_map(|(round, t)| {
+            round.states.0.iter().find_map(|(name, Exact(recorded))| {
+                let state = run.state(t, index.node(name).ok()?)?;
+                let cause = || format!("recorded as {recorded}, but the algorithm gives {state}");
+                (state != recorded)
+                    .then(|| Error::new(cause()).at(format!("round {t}, node {}", quoted(name))))
+            })
+        })
+    }
+}
+
+impl Round {
+    fn steps(
+        &self,
+        system: &System,
+        index: &NameIndex<'_>,
+        script: &Script,
+    ) -> Result<Vec<Action>> {
+        let mut steps = vec![Action::default(); system.n()];
+        let receiver = |name: &str| match index.node(name)? {
+            node if script.is_faulty(node) => bail!("{} is faulty and has no state", quoted(name)),
+            node => Ok(node),
+        };
+        let once = |is_new: bool, from: &str, to: &str| match is_new {
+            true => Ok(()),
+            false => bail!("the edge from {} to {} stands twice", quoted(from), quoted(to)),
+        };
+        for Message { from, to, value } in &self.messages {
+            let earlier = steps[receiver(to)?].messages.insert(index.node(from)?, value.0.clone());
+            once(earlier.is_none(), from, to)?;
+        }
+        for Late { from, to } in &self.late {
+            once(steps[receiver(to)?].late.insert(index.node(from)?), from, to)?;
+        }
+        for Stale { from, to, age } in &self.stale {
+            once(steps[receiver(to)?].ages.insert(index.node(from)?, *age).is_none(), from, to)?;
+        }
+        for name in &self.skip {
+            steps[receiver(name)?].skip = true;
+        }
+        for (name, _) in &self.states.0 {
+            receiver(name)?;
+        }
+        Ok(steps)
+    }
+}

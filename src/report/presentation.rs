@@ -1,0 +1,101 @@
+//! A command's result in one form, from which the text and the page are both made.
+
+use std::fmt;
+
+use crate::condition::Partition;
+use crate::error::printable;
+use crate::number::counted;
+use crate::protocol::{Execution, System, Timing};
+use crate::search::Interval;
+use crate::verdict::Verdict;
+
+/// The width of the column of labels.
+const MARGIN: usize = 13;
+
+pub struct Presentation<'a> {
+    /// The graph or file as the user named it.
+    pub name: &'a str,
+    pub system: &'a System,
+    pub verdict: Verdict,
+    pub sections: Vec<Section>,
+    /// The execution that shows most.
+    pub run: Option<&'a Execution>,
+    pub partition: Option<&'a Partition>,
+    /// The worst case after each round from 1, where it was searched.
+    pub profile: &'a [Interval],
+}
+
+/// A label, a sentence, and lines and tables under it. Node names are already printable.
+pub struct Section {
+    pub label: &'static str,
+    pub text: String,
+    pub details: Vec<Detail>,
+}
+
+pub enum Detail {
+    Line(String),
+    /// The first row holds the headings.
+    Table(Vec<Vec<String>>),
+}
+
+impl Section {
+    pub fn new(label: &'static str, text: impl Into<String>) -> Self {
+        Self { label, text: text.into(), details: Vec::new() }
+    }
+
+    pub fn line(self, text: impl Into<String>) -> Self {
+        self.with([Detail::Line(text.into())])
+    }
+
+    pub fn with(mut self, details: impl IntoIterator<Item = Detail>) -> Self {
+        self.details.extend(details);
+        self
+    }
+}
+
+impl<'a> Presentation<'a> {
+    pub fn new(
+        name: &'a str,
+        system: &'a System,
+        verdict: Verdict,
+        sections: Vec<Section>,
+    ) -> Self {
+        Self { name, system, verdict, sections, run: None, partition: None, profile: &[] }
+    }
+}
+
+/// `5 nodes, 15 edges, f = 1`, and whatever else is not the default.
+pub fn describe(system: &System) -> String {
+    let (nodes, edges) =
+        (counted(system.n(), "node"), counted(system.union().edge_count(), "edge"));
+    let mut text = format!("{nodes}, {edges}, f = {}", system.f());
+    if system.period() > 1 {
+        text += &format!(", a sequence of {} graphs", system.period());
+    }
+    if system.timing() != Timing::Sync {
+        text += &format!(", {}", system.timing());
+    }
+    if let Some(faulty) = system.fixed_faulty() {
+        text += &format!(", faulty: {}", system.graph().labels(faulty));
+    }
+    text
+}
+
+impl fmt::Display for Presentation<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(out, "{}   {}", printable(self.name), describe(self.system))?;
+        let indent = " ".repeat(MARGIN);
+        for section in &self.sections {
+            writeln!(out, "{:MARGIN$}{}", section.label, section.text)?;
+            for detail in &section.details {
+                match detail {
+                    Detail::Line(text) => writeln!(out, "{indent}{text}")?,
+                    Detail::Table(rows) => {
+                        out.write_str(&super::table::aligned(&format!("{indent}  "), rows))?
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
