@@ -8,10 +8,14 @@ use crate::error::{Result, bail, quoted};
 pub(crate) trait Named: Clone + PartialEq + Send + Sync + 'static {
     /// Each value with its name and a line of help, which may be empty.
     const NAMES: &'static [(Self, &'static str, &'static str)];
+    /// Other names that are accepted, and that the help does not list.
+    const ALIASES: &'static [(Self, &'static str)] = &[];
 
     /// The value of this name, in any letter case.
     fn named(text: &str) -> Result<Self> {
-        match Self::NAMES.iter().find(|(_, name, _)| name.eq_ignore_ascii_case(text.trim())) {
+        let names = Self::NAMES.iter().map(|(value, name, _)| (value, name));
+        let aliases = Self::ALIASES.iter().map(|(value, alias)| (value, alias));
+        match names.chain(aliases).find(|(_, name)| name.eq_ignore_ascii_case(text.trim())) {
             Some((value, ..)) => Ok(value.clone()),
             None => {
                 let names = Self::NAMES.iter().map(|(_, name, _)| name).join(", ");

@@ -48,9 +48,6 @@ pub struct Check {
 
 impl Check {
     pub fn run(self) -> Result<Verdict> {
-        if self.target.graph.is_dir() {
-            return super::folder::check_all(&self);
-        }
         let model = self.target.load(self.k)?;
         self.outputs.prepare()?;
         let report = self

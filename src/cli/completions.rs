@@ -1,9 +1,7 @@
 //! `iabc completions`.
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 
-use super::CommandLine;
 use super::common::print;
 use crate::Verdict;
 use crate::error::Result;
@@ -18,10 +16,10 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub fn run(self) -> Result<Verdict> {
+    pub fn run(self, mut command_line: clap::Command) -> Result<Verdict> {
         // Through a buffer, since the generator panics on a closed pipe.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut CommandLine::command(), "iabc", &mut script);
+        clap_complete::generate(self.shell, &mut command_line, "iabc", &mut script);
         print(String::from_utf8_lossy(&script))?;
         Ok(Verdict::Holds)
     }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
+use super::choice::one_of;
 use super::common::{print, warn};
 use super::target::Target;
 use crate::error::{Result, bail};
@@ -18,7 +19,7 @@ pub struct Convert {
     #[command(flatten)]
     target: Target,
     /// The format to write [default: by the ending of FILE, or else edges]
-    #[arg(long, value_name = "FORMAT", ignore_case = true)]
+    #[arg(long, value_name = "FORMAT", ignore_case = true, value_parser = one_of::<Export>())]
     to: Option<Export>,
     /// Write to this file, and not to standard output
     #[arg(long, short, value_name = "FILE")]

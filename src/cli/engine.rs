@@ -32,7 +32,7 @@ pub struct Engines {
     #[arg(long, default_value = "auto")]
     engine: Name,
     /// How to write the rounds for `--engine z3` [default: tuned where it applies]
-    #[arg(long)]
+    #[arg(long, value_parser = super::choice::one_of::<Encoding>())]
     encoding: Option<Encoding>,
     /// Write a certificate of the worst case, for `iabc verify`
     #[arg(long, value_name = "FILE")]

@@ -3,6 +3,7 @@
 mod audit;
 mod census;
 mod check;
+mod choice;
 mod common;
 mod completions;
 mod condition;
@@ -21,7 +22,7 @@ mod verify;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::error::Result;
 
@@ -58,6 +59,7 @@ enum Command {
 impl Command {
     fn run(self) -> Result<crate::Verdict> {
         match self {
+            Self::Check(command) if command.target.graph.is_dir() => folder::check_all(&command),
             Self::Check(command) => command.run(),
             Self::Search(command) => command.run(),
             Self::Condition(command) => command.run(),
@@ -68,7 +70,7 @@ impl Command {
             Self::Sweep(command) => command.run(),
             Self::Merge(command) => command.run(),
             Self::Census(command) => command.run(),
-            Self::Completions(command) => command.run(),
+            Self::Completions(command) => command.run(CommandLine::command()),
             Self::Schema(command) => command.run(),
             Self::Smt(command) => command.run(),
         }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::ValueEnum;
 
+use super::choice::one_of;
 use super::common::print;
 use super::target::{self, Target};
 use crate::Verdict;
@@ -31,7 +32,7 @@ pub struct Smt {
     #[arg(long, value_name = "R", value_parser = number::parse, allow_hyphen_values = true)]
     at_most: Option<Rational>,
     /// How rounds are written, for worst and at-most [default: tuned where it applies]
-    #[arg(long, value_enum)]
+    #[arg(long, value_parser = one_of::<Encoding>())]
     encoding: Option<Encoding>,
     /// The β of claim1 [default: the model's, or else the paper's]
     #[arg(long, value_name = "R", value_parser = number::parse, allow_hyphen_values = true)]

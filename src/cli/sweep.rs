@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use indicatif::ProgressBar;
 use serde_json::json;
 
+use super::choice::one_of;
 use super::common::{Resources, print, print_json, warn};
 use super::engine::spinner;
 use super::target::{faults, rounds};
@@ -57,7 +58,7 @@ pub struct Sweep {
     #[arg(long, conflicts_with_all = ["csv", "only"])]
     summary: bool,
     /// Write a line only for some graphs; the summary counts all
-    #[arg(long, value_name = "WHICH")]
+    #[arg(long, value_name = "WHICH", value_parser = one_of::<Only>())]
     only: Option<Only>,
     /// Write to this folder; the same command resumes there after any interruption
     #[arg(long, short, value_name = "FOLDER")]

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use clap::builder::BoolishValueParser;
 
+use super::choice::one_of;
 use super::common::warn;
 use crate::error::{Error, Result, bail};
 use crate::input::{self, Format, Model, Options, Overrides};
@@ -38,7 +39,7 @@ pub struct Flags {
     #[arg(long)]
     pub undirected: bool,
     /// The format of GRAPH [default: told from its ending and content]
-    #[arg(long, ignore_case = true)]
+    #[arg(long, ignore_case = true, value_parser = one_of::<Format>())]
     pub format: Option<Format>,
     /// Whether the first row of an edge list or a matrix holds headings [default: told from the
     /// content]

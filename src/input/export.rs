@@ -9,13 +9,19 @@ use super::table::EDGE_LIST_MARK;
 use super::{dot, graph6};
 use crate::error::{Error, Result, quoted};
 use crate::graph::Graph;
+use crate::named::Named;
 
 /// What a graph can be written as.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Export {
     Dot,
     Edges,
     Digraph6,
+}
+
+impl Named for Export {
+    const NAMES: &[(Self, &str, &str)] =
+        &[(Self::Dot, "dot", ""), (Self::Edges, "edges", ""), (Self::Digraph6, "digraph6", "")];
 }
 
 impl Export {

@@ -1,6 +1,6 @@
 //! Everything that reads a graph or a model.
 //!
-//! Bytes become text in [`text`], [`Format`] tells what the text is, one reader for each format
+//! Bytes become text in [`text`], [`graph_text`] tells its [`Format`], one reader for each format
 //! fills a [`Draft`], and [`Model`] adds what a model file and the flags say about the graph.
 
 mod dot;
@@ -9,11 +9,13 @@ mod export;
 mod format;
 mod gml;
 pub(crate) mod graph6;
+mod graph_text;
 mod graphml;
 mod ids;
 mod json;
 mod model;
 mod model_file;
+mod model_keys;
 mod model_network;
 mod namesake;
 mod table;
@@ -21,37 +23,20 @@ mod table;
 mod tests;
 mod text;
 mod toml_field;
+mod written;
 
 use std::path::Path;
 
 use draft::Draft;
 pub(crate) use export::Export;
-pub(crate) use format::Format;
+pub(crate) use format::{Format, Options};
 pub use model::Model;
-pub(crate) use model::{Expectations, Overrides};
+use text::require_shallow;
 pub(crate) use text::{place, read_text};
+pub(crate) use written::{Expectations, Overrides};
 
-use crate::error::{Result, bail};
+use crate::error::Result;
 use crate::graph::Graph;
-
-/// How deep brackets, subgraphs and elements may nest.
-const NESTING: usize = 100;
-
-fn require_shallow(depth: usize) -> Result<()> {
-    if depth > NESTING {
-        bail!("the nesting is over the limit of {NESTING} levels");
-    }
-    Ok(())
-}
-
-/// How to read a graph file where its content leaves a choice.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Options {
-    pub format: Option<Format>,
-    /// Whether the first row of a table holds headings.
-    pub header: Option<bool>,
-    pub undirected: bool,
-}
 
 impl Graph {
     /// Reads what the command line takes as `GRAPH`; `docs/input.md` lists the formats. Of a

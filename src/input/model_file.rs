@@ -2,60 +2,28 @@
 
 use std::path::Path;
 
-use clap::ValueEnum;
 use itertools::Itertools;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::model::{Written, names_in};
+use super::model_keys::KEYS;
 use super::model_network::Network;
 use super::text::{self, line_at};
 use super::toml_field::Field;
+use super::written::{Written, names_in};
 use super::{Draft, Expectations, Format, Options, Overrides};
 use crate::error::{Error, Result, printable, quoted};
 use crate::graph::Graph;
 use crate::limits;
+use crate::named::Named;
 use crate::number::{Rational, UBig};
 use crate::protocol::{System, Timing};
 
 const VERSION: usize = 1;
 /// Parsing TOML takes some fifty times its size in memory. A larger graph goes in a file of its own.
 const BYTES: u64 = 8 << 20;
-const KEYS: [&str; 14] = [
-    "version",
-    "description",
-    "graph",
-    "edges",
-    "sequence",
-    "nodes",
-    "undirected",
-    "format",
-    "header",
-    "f",
-    "k",
-    "timing",
-    "faulty",
-    "expect",
-];
 const EXPECT_KEYS: [&str; 7] =
     ["condition", "validity", "converges", "worst", "at_most", "beta", "tau"];
-
-pub(super) fn is_key(word: &str) -> bool {
-    KEYS.iter().any(|key| key.eq_ignore_ascii_case(word))
-}
-
-/// Whether `text` opens with settings, one of them known: `A = [0 1; 1 0]` is a matrix.
-pub(super) fn is_model(text: &str) -> bool {
-    fn key(line: &str) -> Option<&str> {
-        let table = || line.strip_prefix('[')?.split(']').next().map(|name| name.trim_matches('['));
-        let setting = line.split_once('=').filter(|(_, value)| !value.starts_with('>'));
-        let key = setting.map(|(key, _)| key).or_else(table)?.trim().trim_matches('"');
-        (!key.contains(' ')).then_some(key)
-    }
-    let lines =
-        text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
-    lines.map_while(key).any(is_key)
-}
 
 /// Reads a model whose graph files lie relative to `folder`.
 pub(super) fn read(text: &str, folder: &Path, flags: &Overrides) -> Result<Written> {
@@ -137,10 +105,8 @@ fn require_version(field: Field<'_>) -> Result<()> {
 }
 
 fn format(field: Field<'_>) -> Result<Format> {
-    Format::from_str(field.string()?.trim(), true).map_err(|_| {
-        let known = Format::value_variants().iter().filter_map(Format::to_possible_value);
-        field.expected(known.map(|format| format.get_name().to_owned()).join(" or "))
-    })
+    Format::named(field.string()?)
+        .map_err(|_| field.expected(Format::NAMES.iter().map(|(_, name, _)| name).join(" or ")))
 }
 
 fn listed_nodes(field: Field<'_>) -> Result<Draft> {

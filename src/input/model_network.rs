@@ -4,7 +4,7 @@ use std::path::Path;
 
 use itertools::Itertools;
 
-use super::format::GraphText;
+use super::graph_text::GraphText;
 use super::toml_field::{Field, Table};
 use super::{Draft, Format, Options, draft, table, text};
 use crate::error::{Error, Result, bail};

@@ -10,6 +10,9 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use crate::error::{Error, Result, bail, printable};
 use crate::limits;
 
+/// How deep brackets, subgraphs and elements may nest.
+const NESTING: usize = 100;
+
 /// The text of a file, or of standard input for `-`. Clean UTF-8 is not copied.
 pub(crate) fn read_text(path: &Path, limit: u64) -> Result<String> {
     Ok(read_noting(path, limit)?.0)
@@ -52,6 +55,13 @@ fn read_bytes(path: &Path, limit: u64) -> Result<Vec<u8>> {
 pub(super) fn require_within(size: u64, limit: u64) -> Result<()> {
     if size > limit {
         bail!("the input is over the limit of {} MiB", limit >> 20);
+    }
+    Ok(())
+}
+
+pub(super) fn require_shallow(depth: usize) -> Result<()> {
+    if depth > NESTING {
+        bail!("the nesting is over the limit of {NESTING} levels");
     }
     Ok(())
 }

@@ -22,15 +22,29 @@ mod tuned;
 pub(crate) use claim::{Claim1, claim1};
 pub(crate) use engine::{at_most, maximise, validity};
 
+use crate::named::Named;
 use crate::protocol::System;
 
 /// How the rounds of the algorithm are written for a solver.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Encoding {
-    /// A real for each faulty message, then sorting and trimming; any timing
     Literal,
-    /// Each next state between its two extremes; faster, for synchronous rounds only
     Tuned,
+}
+
+impl Named for Encoding {
+    const NAMES: &[(Self, &str, &str)] = &[
+        (
+            Self::Literal,
+            "literal",
+            "A real for each faulty message, then sorting and trimming; any timing",
+        ),
+        (
+            Self::Tuned,
+            "tuned",
+            "Each next state between its two extremes; faster, for synchronous rounds only",
+        ),
+    ];
 }
 
 impl Encoding {

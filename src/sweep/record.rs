@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
-use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
+use crate::named::Named;
 use crate::protocol::stored::SCHEMA;
 use crate::search::Interval;
 use crate::verdict::Verdict;
@@ -39,15 +39,24 @@ pub(crate) enum Format {
     None,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Only {
-    /// Those that meet the condition
     Holds,
-    /// Those that fail it
     Fails,
-    /// Those on which the time ran out, for the condition, the worst case or the bound
     Undecided,
+}
+
+impl Named for Only {
+    const NAMES: &[(Self, &str, &str)] = &[
+        (Self::Holds, "holds", "Those that meet the condition"),
+        (Self::Fails, "fails", "Those that fail it"),
+        (
+            Self::Undecided,
+            "undecided",
+            "Those on which the time ran out, for the condition, the worst case or the bound",
+        ),
+    ];
 }
 
 /// Which records are written, and how.

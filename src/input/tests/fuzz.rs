@@ -98,14 +98,14 @@ fn mutated_files_are_read_or_refused_and_never_panic() {
         std::env::var("IABC_FUZZ_ITERATIONS").map_or(30_000, |count| count.parse().unwrap());
     let seeds =
         fixtures().into_iter().map(|(_, text)| text).chain(SEEDS.map(String::from)).collect_vec();
-    let formats = <Format as clap::ValueEnum>::value_variants();
+    let formats = <Format as crate::named::Named>::NAMES;
     let mut read = 0;
     for iteration in 0..iterations {
         let mut rng = Rng::with_seed(iteration);
         let mut bytes = seeds[rng.usize(..seeds.len())].clone().into_bytes();
         (0..rng.u8(1..6)).for_each(|_| mutate(&mut bytes, &seeds, &mut rng));
         let reading = Options {
-            format: formats.get(rng.usize(..4 * formats.len())).copied(),
+            format: formats.get(rng.usize(..4 * formats.len())).map(|&(format, ..)| format),
             header: (rng.u8(..8) == 0).then(|| rng.bool()),
             undirected: false,
         };

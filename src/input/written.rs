@@ -1,0 +1,115 @@
+//! A model as its source states it, and the flags that outrank it.
+
+use itertools::Itertools;
+
+use super::{Draft, Options, draft};
+use crate::error::Result;
+use crate::graph::Graph;
+use crate::number::{Rational, UBig};
+use crate::protocol::{System, Timing};
+
+/// What a model claims about itself.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Expectations {
+    pub condition: Option<bool>,
+    /// The exact `c(k)`.
+    pub worst: Option<Rational>,
+    /// A bound on `c(k)`.
+    pub at_most: Option<Rational>,
+    pub beta: Option<Rational>,
+    /// The distinct values of `τ` over the fault sets, ascending.
+    pub tau: Option<Vec<UBig>>,
+    pub validity: Option<bool>,
+    pub converges: Option<bool>,
+}
+
+/// What the command line says. It outranks the file.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Overrides {
+    pub f: Option<usize>,
+    pub k: Option<usize>,
+    pub timing: Option<Timing>,
+    /// `a,b` or `none`.
+    pub faulty: Option<String>,
+    pub reading: Options,
+}
+
+/// The nodes that `a,b` or `none` stands for. A node's whole name outranks both readings.
+pub(super) fn names_in(list: &str, graph: &Graph) -> Vec<String> {
+    if graph.names().iter().any(|name| name == list) {
+        vec![list.into()]
+    } else if list.trim().eq_ignore_ascii_case("none") {
+        Vec::new()
+    } else {
+        list.split(',').map(|name| name.trim().into()).collect()
+    }
+}
+
+/// A model as its source has it, before the flags.
+#[derive(Default)]
+pub(super) struct Written {
+    pub description: Option<String>,
+    pub graphs: Vec<Graph>,
+    /// Whether `--undirected` has added edges to `graphs`.
+    pub redirected: bool,
+    pub periodic: bool,
+    pub f: Option<usize>,
+    pub k: Option<usize>,
+    pub timing: Option<Timing>,
+    pub faulty: Option<Vec<String>>,
+    pub expect: Expectations,
+    pub notes: Vec<String>,
+}
+
+impl Written {
+    pub fn of_drafts(drafts: &mut [Draft], undirected: bool) -> Result<Self> {
+        let edges = |drafts: &[Draft]| drafts.iter().map(Draft::edge_count).sum::<usize>();
+        let before = edges(drafts);
+        if undirected {
+            drafts.iter_mut().for_each(Draft::make_undirected);
+        }
+        Ok(Self {
+            graphs: draft::finish(drafts)?,
+            redirected: edges(drafts) != before,
+            notes: drafts.iter_mut().flat_map(Draft::take_notes).unique().collect(),
+            ..Self::default()
+        })
+    }
+
+    pub fn of_system(system: &System, undirected: bool) -> Result<Self> {
+        let mut drafts = vec![Draft::default(); system.period()];
+        for (draft, graph) in drafts.iter_mut().zip(system.graphs()) {
+            draft.add_graph(graph)?;
+        }
+        Ok(Self {
+            periodic: system.is_periodic(),
+            f: Some(system.f()),
+            timing: Some(system.timing()),
+            faulty: system.fixed_faulty().map(|faulty| system.graph().names_of(faulty)),
+            ..Self::of_drafts(&mut drafts, undirected)?
+        })
+    }
+
+    /// Expectations describe the model as written, so they go when a flag changes it.
+    pub fn drop_expectations(&mut self, flags: &Overrides, faulty: Option<&[String]>) {
+        let as_written = |names: &[String]| {
+            self.faulty.as_ref().is_some_and(|own| own.iter().sorted().eq(names.iter().sorted()))
+        };
+        let changes = [
+            ("-f", flags.f.zip(self.f).is_some_and(|(flag, own)| flag != own)),
+            ("--timing", flags.timing.is_some_and(|flag| flag != self.timing.unwrap_or_default())),
+            ("--faulty", faulty.is_some_and(|names| !as_written(names))),
+            ("--undirected", self.redirected),
+        ];
+        if let Some((flag, _)) = changes.iter().find(|(_, changed)| *changed)
+            && std::mem::take(&mut self.expect) != Expectations::default()
+        {
+            self.notes.push(format!("{flag} changes the model: its expectations are not checked"));
+        }
+        if flags.k.is_some_and(|k| Some(k) != self.k)
+            && (self.expect.worst.take(), self.expect.at_most.take()) != (None, None)
+        {
+            self.notes.push("-k changes the model: `worst` and `at_most` are not checked".into());
+        }
+    }
+}
