@@ -42,6 +42,15 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
+/// Runs `work`, and turns a panic in it into a defect. The panic's place is on standard error.
+pub(crate) fn catching_panics<T>(work: impl FnOnce() -> T) -> Result<T> {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).map_err(|panic| {
+        let text = panic.downcast_ref::<String>().map(String::as_str);
+        let text = text.or_else(|| panic.downcast_ref::<&str>().copied());
+        Error::defect(printable(text.unwrap_or("no message"))).at("a panic")
+    })
+}
+
 /// Returns an [`Error`] with a formatted cause.
 macro_rules! bail {
     ($($cause:tt)*) => {

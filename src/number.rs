@@ -102,10 +102,17 @@ pub(crate) fn power_of_ten(exponent: f64) -> String {
     }
 }
 
-/// A short decimal near `value`.
+/// A short decimal near `value`. One that would round up to 1 is shown by its gap: `1 − 2e-9`.
 pub(crate) fn decimal(value: &Rational) -> String {
     let sign = if *value < Rational::ZERO { "-" } else { "" };
-    format!("{sign}{}", power_of_ten(log10(value)))
+    let (size, below) = (value.numerator().unsigned_abs(), value.denominator());
+    match power_of_ten(log10(value)) {
+        one if one == "1" && size < *below => {
+            let gap = power_of_ten(log10_whole(&(below - size)) - log10_whole(below));
+            format!("{sign}1 {} {gap}", if sign.is_empty() { '−' } else { '+' })
+        }
+        digits => format!("{sign}{digits}"),
+    }
 }
 
 /// The fraction with a decimal beside it: `3/8 (0.375)`.
@@ -193,5 +200,13 @@ mod tests {
         assert_eq!(decimal(&ratio(1, 1 << 24)), "5.96e-8");
         assert_eq!(decimal(&parse("-1e-5000").unwrap()), "-1e-5000");
         assert_eq!(decimal(&Rational::ZERO), "0");
+    }
+
+    #[test]
+    fn a_number_under_one_is_never_shown_as_one() {
+        assert_eq!(with_decimal(&ratio(99_999, 100_000)), "99999/100000 (1 − 1e-5)");
+        assert_eq!(decimal(&(parse("3e-900").unwrap() - Rational::ONE)), "-1 + 3e-900");
+        assert_eq!(decimal(&ratio(9_999, 10_000)), "0.9999");
+        assert_eq!(decimal(&Rational::ONE), "1");
     }
 }

@@ -1,10 +1,55 @@
-//! Writing files whole or not at all.
+//! Writing files whole or not at all, and the time that writing may take.
 
+use std::cell::Cell;
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
+use std::time::Duration;
 
+use crate::budget::Budget;
 use crate::error::{Error, Result, printable};
+
+/// The time for writing a result that comes late, so that a small one is always written in full.
+const LEAST_TIME: Duration = Duration::from_millis(500);
+
+/// The time for writing a result, unlimited by default. Once it is spent, writers leave out what
+/// can be computed again from the rest.
+#[derive(Default)]
+pub(crate) struct Allowance {
+    budget: Budget,
+    has_cut: Cell<bool>,
+}
+
+impl Allowance {
+    /// For the result of work that had `budget`.
+    pub fn after(budget: &Budget) -> Self {
+        let budget = match budget.overtime() {
+            winding_up if winding_up.is_spent() => Budget::unlimited().within(LEAST_TIME),
+            winding_up => winding_up.overtime(),
+        };
+        Self { budget, ..Self::default() }
+    }
+
+    #[cfg(test)]
+    pub fn spent() -> Self {
+        Self { budget: Budget::unlimited().within(Duration::ZERO), ..Self::default() }
+    }
+
+    /// Whether to leave out what the caller was about to write.
+    pub fn must_cut(&self) -> bool {
+        self.has_cut.set(self.has_cut.get() || self.budget.is_spent());
+        self.has_cut.get()
+    }
+
+    /// Whether anything was left out since the last call.
+    pub fn take_cut(&self) -> bool {
+        self.has_cut.take()
+    }
+
+    pub fn budget(&self) -> &Budget {
+        &self.budget
+    }
+}
 
 /// Writes `path` through a temporary file beside it, so that a failure leaves no half-written file.
 /// A path that is not a regular file, such as a pipe, is written in place.

@@ -12,7 +12,8 @@
 #SBATCH --output=iabc-%A_%a.log
 #SBATCH --open-mode=append
 #SBATCH --requeue
-# A minute before the time limit, a search stops as on Ctrl-C and writes what it has proved.
+# A minute before the time limit, iabc stops as on Ctrl-C and writes what it has proved. Only this
+# shell gets the signal, so iabc must take its place by `exec`.
 #SBATCH --signal=B:INT@60
 set -euo pipefail
 
@@ -31,7 +32,7 @@ run+=(--shard "$SLURM_ARRAY_TASK_ID/$shards" --jobs "${SLURM_CPUS_PER_TASK:-1}")
 if [ "$command" = search ]; then
     exec "${run[@]}" --certificate "$part.json"
 elif [ -n "${GRAPHS_FROM-}" ]; then
-    bash -o pipefail -c "$GRAPHS_FROM" | "${run[@]}" --out "$part"
+    exec "${run[@]}" --out "$part" --from "$GRAPHS_FROM"
 else
     exec "${run[@]}" --out "$part"
 fi

@@ -5,7 +5,7 @@
 
 use std::f64::consts::LN_10;
 
-use itertools::iproduct;
+use itertools::{Itertools, iproduct};
 
 use super::power::Power;
 use super::step::brief;
@@ -34,7 +34,9 @@ impl Bound {
             let sound = senders.filter(|from| faulty.binary_search(from).is_err()).count();
             binomial(sound, reduced_degree(system, t, node, sound))
         };
-        let tau: UBig = iproduct!(0..system.period(), &fault_free).map(choices).product();
+        // By halves, since few large products cost far less than many lopsided ones.
+        let factors = iproduct!(0..system.period(), &fault_free).map(choices);
+        let tau = factors.tree_reduce(|a, b| a * b).unwrap_or(UBig::ONE);
         Self { beta: beta(system), block: &tau * fault_free.len() * frame(system), tau }
     }
 
@@ -80,8 +82,30 @@ impl Bound {
     }
 
     /// `log10 β^block`, for display. `−∞` once that is past the range of a float.
-    pub fn log10_gain(&self) -> f64 {
-        if self.beta.is_one() { 0.0 } else { log10(&self.beta) * self.block.to_f64().value() }
+    pub(super) fn log10_gain(&self) -> f64 {
+        match log10(&self.beta) {
+            _ if self.beta.is_one() => 0.0,
+            // So near 1, the logarithm has lost its digits.
+            -1e-6.. => -10f64.powf(self.log10_decay()) / LN_10,
+            exponent => exponent * self.block.to_f64().value(),
+        }
+    }
+
+    /// `log10(−ln β^block)` for `β < 1`, which a float holds for any block.
+    fn log10_decay(&self) -> f64 {
+        log10_whole(&self.block) + log10_decay(&self.beta)
+    }
+
+    /// `β^block` as text: `2.01e-87`, `10^(-10^412)` or `1 − 2.4e-8`. It is never 0, and 1 only if
+    /// `β` is.
+    pub fn gain(&self) -> String {
+        match power_of_ten(self.log10_gain()) {
+            text if text == "0" => format!("10^(-10^{:.0})", self.log10_decay() - LN_10.log10()),
+            text if text == "1" && !self.beta.is_one() => {
+                format!("1 − {}", power_of_ten(self.log10_decay()))
+            }
+            text => text,
+        }
     }
 
     /// `log10` of the rounds after which the bound promises a spread of `epsilon`, for display.
@@ -96,7 +120,7 @@ impl Bound {
     pub fn rounds_to_reach(&self, epsilon: &Rational) -> String {
         match self.log10_rounds_to_reach(epsilon) {
             exponent if exponent.is_finite() => power_of_ten(exponent),
-            _ => format!("10^(10^{:.0})", log10_whole(&self.block) + (-log10(&self.beta)).log10()),
+            _ => format!("10^(10^{:.0})", self.log10_decay() - LN_10.log10()),
         }
     }
 }
@@ -224,5 +248,15 @@ mod tests {
         assert_eq!(rounds(3, Rational::ONE), f64::INFINITY);
         let paper = bound("complete:4", 1, "sync", &[0]);
         assert_eq!(paper.rounds_to_reach(&ratio(1, 1024)), "7.86e23");
+    }
+
+    #[test]
+    fn the_gain_is_shown_as_neither_zero_nor_one() {
+        let small = bound("complete:4", 1, "sync", &[0]);
+        assert_eq!(small.gain(), "2.12e-22");
+        assert!(bound("complete:40", 13, "sync", &[]).gain().starts_with("10^(-10^39"));
+        let nearly_one = Rational::ONE - parse("1e-400").unwrap();
+        assert_eq!(small.with_beta(Some(&nearly_one)).gain(), "1 − 2.4e-399");
+        assert_eq!(bound("complete:1", 0, "sync", &[]).gain(), "1");
     }
 }

@@ -10,13 +10,14 @@ use super::bound::{Bound, frame, whole};
 use super::claim::check_round;
 use super::columns::Columns;
 use super::continuation::continued;
+use super::deadline::in_time;
 use super::ergodicity::{Products, scrambling, spread_left};
-use super::ladder::{Basis, Height, Rung};
+use super::ladder::{Basis, Rate, Rung};
 use super::matrix::{Matrix, SIZE_LIMIT};
 use super::product::words;
 use super::reduced::Rootless;
 use super::row::{Construction, transition_row};
-use super::step::{Findings, Step, brief};
+use super::step::{Findings, OUT_OF_TIME, Step, brief};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::number::{Rational, counted, to_f64};
@@ -63,10 +64,33 @@ pub(crate) fn chain(
     beta: Option<&Rational>,
     budget: &Budget,
 ) -> Chain {
-    Walk::new(system, run, beta, Effort::QUICK).follow(transition_row, budget)
+    chain_with(system, run, beta, Effort::QUICK, budget)
+}
+
+/// The same with any effort.
+pub(super) fn chain_with(
+    system: &System,
+    run: &Execution,
+    beta: Option<&Rational>,
+    effort: Effort,
+    budget: &Budget,
+) -> Chain {
+    let checked = || {
+        let (system, run, beta, own) = (system.clone(), run.clone(), beta.cloned(), budget.clone());
+        in_time(budget, move || {
+            ChainCheck::new(&system, &run, beta.as_ref(), effort).follow(transition_row, &own)
+        })
+    };
+    (!budget.is_spent()).then(checked).flatten().unwrap_or_else(Chain::out_of_time)
 }
 
 impl Chain {
+    pub(super) fn out_of_time() -> Self {
+        let mut findings = Findings::default();
+        findings.conclude(Step::ProductColumn, Verdict::Undecided, 0, OUT_OF_TIME.into());
+        Self { findings, ladder: Vec::new(), rounds: 0, rootless: None, settled: String::new() }
+    }
+
     pub fn verdict(&self) -> Verdict {
         self.findings.verdict()
     }
@@ -87,7 +111,7 @@ impl Chain {
 }
 
 /// A chain while it is being checked.
-pub(super) struct Walk<'a> {
+pub(super) struct ChainCheck<'a> {
     system: &'a System,
     given: &'a Execution,
     bound: Bound,
@@ -99,7 +123,7 @@ pub(super) struct Walk<'a> {
     time: usize,
 }
 
-impl<'a> Walk<'a> {
+impl<'a> ChainCheck<'a> {
     pub fn new(
         system: &'a System,
         given: &'a Execution,
@@ -147,10 +171,11 @@ impl<'a> Walk<'a> {
                 }
                 run = continued(self.system, run)?;
             }
+            let matrix = Matrix::new(self.system, &run, t, construction, budget);
             if budget.is_spent() {
                 return Ok(None);
             }
-            let matrix = Matrix::new(self.system, &run, t, construction)?;
+            let matrix = matrix?;
             check_round(self.system, &run, (t, &matrix), &self.bound.beta, &mut self.findings);
             let cut = columns.push(&run, (t, &matrix), &self.bound.beta, &mut self.findings);
             self.time += 1;
@@ -195,12 +220,12 @@ impl<'a> Walk<'a> {
         self.product_column(first);
 
         let (k, mut settled) = (self.given.rounds(), String::new());
-        let value = |source, rounds, left| Rung { source, height: Height::Value { rounds, left } };
+        let value = |basis, rounds, left| Rung { basis, rate: Rate::Value { rounds, left } };
         let mut ladder = vec![value(Basis::Execution, k, spread_left(self.system, run, k))];
         let marks =
             measures.iter().filter(|&(&t, _)| [Some(k), first, self.whole].contains(&Some(t)));
         ladder.extend(marks.map(|(&t, measure)| value(Basis::Lambda, t, measure.lambda.clone())));
-        let power = |source, bound| Rung { source, height: Height::Power(bound) };
+        let power = |basis, bound| Rung { basis, rate: Rate::Power(bound) };
         if let Some(first) = first {
             let early = Bound { block: first.into(), ..self.bound.clone() };
             let observed = early.clone().with_beta(Some(&columns.least));

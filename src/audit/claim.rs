@@ -97,7 +97,7 @@ impl Claim<'_> {
 }
 
 /// What the proof asks of one node's row in the round after time `t`.
-pub(super) struct Duty {
+pub(super) struct RowObligation {
     /// The fault-free in-neighbours, ascending.
     pub senders: Vec<usize>,
     /// How many of them it has in `H[t]`.
@@ -106,7 +106,7 @@ pub(super) struct Duty {
     pub kept: usize,
 }
 
-impl Duty {
+impl RowObligation {
     pub fn new(system: &System, run: &Execution, t: usize, node: usize) -> Self {
         let all = system.graph_at(t).senders(node).iter().copied();
         let senders = all.filter(|&from| !run.script().is_faulty(from)).collect_vec();
@@ -127,15 +127,15 @@ pub(super) fn check_round(
     findings: &mut Findings,
 ) {
     for (&node, row) in run.fault_free().iter().zip(&matrix.rows) {
-        let duty = Duty::new(system, run, t, node);
+        let obligation = RowObligation::new(system, run, t, node);
         let claim = Claim {
             row,
             node,
             before: &|slot| slot.value(run, t),
             after: &run.states(t + 1)[node],
-            weight: ratio(1, duty.kept + 1),
-            senders: &duty.senders,
-            large: duty.edges + 1,
+            weight: ratio(1, obligation.kept + 1),
+            senders: &obligation.senders,
+            large: obligation.edges + 1,
         };
         let place = || format!("round {}, node {}", t + 1, system.graph().label(node));
         claim.check(beta, findings, &place, &|slot| slot.label(system));

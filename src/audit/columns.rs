@@ -6,7 +6,7 @@ use std::cmp::Reverse;
 use itertools::Itertools;
 
 use super::bound::frame;
-use super::claim::Duty;
+use super::claim::RowObligation;
 use super::matrix::Matrix;
 use super::reduced::{Connectivity, Rootless, Support};
 use super::step::{Findings, Step, brief};
@@ -92,7 +92,7 @@ impl<'a> Columns<'a> {
         let (mut rows, mut least) = (Vec::new(), Rational::ONE);
         for (index, &node) in run.fault_free().iter().enumerate() {
             let (ones, entry) =
-                dominated_row(matrix, index, Duty::new(self.system, run, t, node).edges);
+                dominated_row(matrix, index, RowObligation::new(self.system, run, t, node).edges);
             if !run.script().rounds[t][node].skip {
                 let senders = ones.iter().map(|column| column % nodes).collect();
                 self.latest[t % self.system.period()][index] = senders;

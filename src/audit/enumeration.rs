@@ -14,15 +14,15 @@ use crate::verdict::Verdict;
 /// The most rows, over all reduced graphs of one fault set, that are enumerated.
 const ROWS: usize = 100_000;
 
-/// The fault-free network, with nodes numbered by their place among the fault-free ones.
-pub(super) struct Network<'a> {
+/// The choices that make a reduced graph, with nodes numbered by their place among the fault-free ones.
+pub(super) struct ReducedGraphs<'a> {
     system: &'a System,
     nodes: Vec<usize>,
     /// For each round of the period and each node: its senders, and how many of them it retains.
     inboxes: Vec<(Vec<usize>, usize)>,
 }
 
-impl<'a> Network<'a> {
+impl<'a> ReducedGraphs<'a> {
     pub fn new(system: &'a System, faulty: &[usize]) -> Self {
         let nodes = system.fault_free(faulty);
         let inbox = |(t, &node): (usize, &usize)| {
@@ -95,7 +95,7 @@ mod tests {
             let timing = if case % 4 == 0 { "async" } else { "sync" }.parse().unwrap();
             let system = System::periodic(graphs, 1).unwrap().with_timing(timing).unwrap();
             let system = system.with_faulty(&["0"]).unwrap();
-            let (network, mut findings) = (Network::new(&system, &[0]), Findings::default());
+            let (network, mut findings) = (ReducedGraphs::new(&system, &[0]), Findings::default());
             let rootless = network.enumerate(&Bound::new(&system, &[0]), &mut findings);
             assert_eq!(findings.get(Step::Count).unwrap().verdict, Some(Verdict::Holds));
             let condition = condition::decide(&system, &Budget::unlimited());
@@ -112,7 +112,7 @@ mod tests {
     fn a_wrong_tau_is_caught() {
         let (system, mut findings) = (system("complete:4", 1, "sync"), Findings::default());
         let wrong = Bound { tau: 27u8.into(), ..Bound::new(&system, &[]) };
-        assert_eq!(Network::new(&system, &[]).enumerate(&wrong, &mut findings), None);
+        assert_eq!(ReducedGraphs::new(&system, &[]).enumerate(&wrong, &mut findings), None);
         assert_eq!(violated(&findings), [Step::Count]);
     }
 }

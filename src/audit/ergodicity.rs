@@ -10,7 +10,7 @@ use super::bound::{Bound, whole};
 use super::matrix::{Matrix, slots};
 use super::product::{Factor, Product};
 use super::step::{Findings, Step, brief};
-use crate::number::{Rational, counted, log10, power_of_ten, to_f64};
+use crate::number::{Rational, counted, log10, to_f64};
 use crate::protocol::{Execution, System};
 use crate::verdict::Verdict;
 
@@ -149,7 +149,7 @@ pub(super) fn scrambling(step: Step, measure: &Measure, bound: &Bound, findings:
         _ => log10(gamma),
     };
     findings.measure(step, verdict, room, || {
-        let (rounds, power) = (whole(&bound.block), power_of_ten(bound.log10_gain()));
+        let (rounds, power) = (whole(&bound.block), bound.gain());
         let (lambda, gamma) = (brief(lambda), brief(gamma));
         format!("at round {rounds}, λ = {lambda} and a column is ≥ {gamma}; β^{rounds} ≈ {power}")
     });

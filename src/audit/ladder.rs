@@ -25,40 +25,40 @@ pub(crate) enum Basis {
 
 /// How much of the spread is left, at most, after how many rounds.
 #[derive(Debug, Clone)]
-pub(crate) enum Height {
+pub(crate) enum Rate {
     Value { rounds: usize, left: Rational },
     Power(Bound),
 }
 
 #[derive(Debug, Clone)]
 pub(crate) struct Rung {
-    pub source: Basis,
-    pub height: Height,
+    pub basis: Basis,
+    pub rate: Rate,
 }
 
 impl Rung {
     /// The rounds and what is left after them, as short text.
     pub fn shown(&self) -> (String, String) {
-        match &self.height {
-            Height::Value { rounds, left } => (rounds.to_string(), brief(left)),
-            Height::Power(bound) => (whole(&bound.block), bound.formula()),
+        match &self.rate {
+            Rate::Value { rounds, left } => (rounds.to_string(), brief(left)),
+            Rate::Power(bound) => (whole(&bound.block), bound.formula()),
         }
     }
 
     /// How many rounds it would take at this rate to leave `epsilon`, as text.
     pub fn rounds_to_reach(&self, epsilon: &Rational) -> String {
-        match &self.height {
-            Height::Value { left, .. } if *left >= Rational::ONE => "never".into(),
-            Height::Value { rounds, left } => {
+        match &self.rate {
+            Rate::Value { left, .. } if *left >= Rational::ONE => "never".into(),
+            Rate::Value { rounds, left } => {
                 power_of_ten(log10_rounds_to_reach(*rounds, left, epsilon))
             }
-            Height::Power(bound) => bound.rounds_to_reach(epsilon),
+            Rate::Power(bound) => bound.rounds_to_reach(epsilon),
         }
     }
 
     /// With `left`, or with `base` if what is left is `1 − base^rounds`.
     pub fn to_json(&self) -> Value {
-        let key = match self.source {
+        let key = match self.basis {
             Basis::Execution => "execution",
             Basis::WorstCase => "worst_case",
             Basis::Lambda => "lambda",
@@ -66,11 +66,11 @@ impl Rung {
             Basis::ObservedEntry => "observed_entry",
             Basis::Theorem => "theorem",
         };
-        match &self.height {
-            Height::Value { rounds, left } => {
+        match &self.rate {
+            Rate::Value { rounds, left } => {
                 json!({"rung": key, "rounds": rounds.to_string(), "left": left.to_string()})
             }
-            Height::Power(Bound { beta, block, .. }) => {
+            Rate::Power(Bound { beta, block, .. }) => {
                 json!({"rung": key, "rounds": block.to_string(), "base": beta.to_string()})
             }
         }

@@ -4,6 +4,7 @@ use super::chain::Effort;
 use super::matrix::{matrices, slots};
 use super::product::{Factor, Product};
 use super::row::Slot;
+use crate::budget::Budget;
 use crate::error::{Result, bail};
 use crate::number::Rational;
 use crate::protocol::{Execution, System};
@@ -31,7 +32,7 @@ pub(crate) struct Listing {
 }
 
 impl Listing {
-    pub fn new(system: &System, run: &Execution) -> Result<Self> {
+    pub fn new(system: &System, run: &Execution, budget: &Budget) -> Result<Self> {
         let slots = slots(system, run);
         let (size, k) = (slots.len(), run.rounds());
         if size > ROWS || size * size * k > ENTRIES {
@@ -43,7 +44,7 @@ impl Listing {
         let states = |t| slots.iter().map(|slot| slot.value(run, t).clone()).collect();
         let (mut product, mut work) = (Some(Product::identity(size)), 0);
         let mut rounds = Vec::new();
-        for matrix in matrices(system, run) {
+        for matrix in matrices(system, run, budget) {
             let matrix = matrix?;
             let factor = Factor::new(&matrix);
             let lambda = Product::identity(size).after(&factor).lambda();

@@ -6,6 +6,7 @@
 use itertools::iproduct;
 
 use super::row::{Construction, Row, Slot, transition_row, unit};
+use crate::budget::Budget;
 use crate::error::{Error, Result, bail, quoted};
 use crate::number::Rational;
 use crate::protocol::{Execution, System};
@@ -22,12 +23,14 @@ pub(crate) struct Matrix {
 }
 
 /// `M[1]`, `M[2]`, … for the rounds of `run`, each built when it is asked for.
-/// An item is an error if a node hears more than `f` faulty nodes in that round.
+/// An item is an error if a node hears more than `f` faulty nodes in that round, or if
+/// `budget` is spent before it is built.
 pub(crate) fn matrices<'a>(
     system: &'a System,
     run: &'a Execution,
+    budget: &'a Budget,
 ) -> impl Iterator<Item = Result<Matrix>> + 'a {
-    (0..run.rounds()).map(|t| Matrix::new(system, run, t, transition_row))
+    (0..run.rounds()).map(|t| Matrix::new(system, run, t, transition_row, budget))
 }
 
 /// The coordinates of the state vector, ascending.
@@ -57,6 +60,7 @@ impl Matrix {
         run: &Execution,
         t: usize,
         construction: Construction,
+        budget: &Budget,
     ) -> Result<Self> {
         let slots = slots(system, run);
         if slots.len() > SIZE_LIMIT {
@@ -65,6 +69,9 @@ impl Matrix {
         let row = |&Slot { age, node }: &Slot| -> Result<Row> {
             if age > 0 {
                 return Ok(unit(Slot { age: age - 1, node }));
+            }
+            if budget.is_spent() {
+                bail!("the time ran out before M[{}] was built", t + 1);
             }
             let Some(update) = run.update(system, t, node) else {
                 return Ok(unit(Slot::current(node)));

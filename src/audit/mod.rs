@@ -6,6 +6,7 @@ mod chain;
 mod claim;
 mod columns;
 mod continuation;
+mod deadline;
 mod enumeration;
 mod ergodicity;
 mod ladder;
@@ -24,6 +25,7 @@ mod tests;
 
 pub(crate) use bound::{Bound, log10_decay, log10_rounds_to_reach, whole};
 pub(crate) use chain::{Chain, chain};
+pub(crate) use deadline::in_time;
 pub(crate) use ladder::{Basis, Rung};
 pub(crate) use listing::{Listed, Listing};
 pub(crate) use matrix::{Matrix, matrices};

@@ -14,6 +14,7 @@ use rayon::prelude::*;
 
 use super::bound::binomial;
 use super::claim::Claim;
+use super::deadline::in_time;
 use super::row::{Construction, Slot};
 use super::step::{Finding, Findings, OUT_OF_TIME, Step};
 use crate::budget::Budget;
@@ -122,18 +123,26 @@ pub(super) fn check_orderings(
     let sample =
         (SAMPLED_VALUES / large.iter().map(|kind| kind.values).sum::<usize>().max(1)).max(1);
     let check = |&hearing: &Hearing| {
-        let mut rng = Rng::with_seed(seed);
-        let orderings: Box<dyn Iterator<Item = Ordering>> = match hearing.is_small() {
-            true => Box::new(hearing.all_orderings()),
-            false => Box::new((0..sample).map(|_| hearing.random_ordering(&mut rng))),
-        };
-        let mut found = Findings::default();
-        for ordering in orderings {
-            if budget.is_spent() {
-                found.conclude(Step::Orderings, Verdict::Undecided, 0, OUT_OF_TIME.into());
-                break;
+        let (f, beta, own) = (system.f(), beta.clone(), budget.clone());
+        let check_each = move || {
+            let mut rng = Rng::with_seed(seed);
+            let orderings: Box<dyn Iterator<Item = Ordering>> = match hearing.is_small() {
+                true => Box::new(hearing.all_orderings()),
+                false => Box::new((0..sample).map(|_| hearing.random_ordering(&mut rng))),
+            };
+            let mut found = Findings::default();
+            for ordering in orderings {
+                if own.is_spent() {
+                    return (found, false);
+                }
+                check_ordering(&ordering, (f, &beta), construction, &mut found);
             }
-            check_ordering(&ordering, (system.f(), beta), construction, &mut found);
+            (found, true)
+        };
+        let checked = (!budget.is_spent()).then(|| in_time(budget, check_each));
+        let (mut found, is_done) = checked.flatten().unwrap_or_default();
+        if !is_done {
+            found.conclude(Step::Orderings, Verdict::Undecided, 0, OUT_OF_TIME.into());
         }
         found
     };

@@ -57,10 +57,22 @@ impl Connectivity {
     }
 
     /// Lemma 1: the least power, up to `n − φ`, in which the column of `root` has no zero.
+    ///
+    /// With a loop at each node a 1 stays, so each power only follows the ones that the last gained.
     fn power_with_column(&self, root: usize) -> Option<usize> {
-        let column = Support((0..self.0.len()).map(|row| u8::from(row == root).into()).collect());
-        let powers = std::iter::successors(Some(column), |column| Some(column.after(self)));
-        powers.take(self.0.len() + 1).position(|column| column.non_zero_column().is_some())
+        let mut receivers = vec![Vec::new(); self.0.len()];
+        for (row, ones) in self.0.iter().enumerate() {
+            ones.iter().for_each(|&column| receivers[column].push(row));
+        }
+        let (mut is_one, mut gained) = (vec![false; self.0.len()], vec![root]);
+        is_one[root] = true;
+        let mut zeros = self.0.len();
+        (0..=self.0.len()).find(|_| {
+            zeros -= gained.len();
+            let next = gained.iter().flat_map(|&row| &receivers[row]).copied();
+            gained = next.filter(|&row| !std::mem::replace(&mut is_one[row], true)).collect();
+            zeros == 0
+        })
     }
 
     /// Records that this reduced graph on the nodes `fault_free` has a root, and Lemma 1 for it.

@@ -9,9 +9,10 @@ use rayon::prelude::*;
 
 use super::all_values::check_all_values;
 use super::bound::{Bound, beta, frame};
-use super::chain::{Chain, Effort, Walk};
-use super::enumeration::Network;
-use super::ladder::{Basis, Height, Rung};
+use super::chain::{Chain, Effort, chain_with};
+use super::deadline::in_time;
+use super::enumeration::ReducedGraphs;
+use super::ladder::{Basis, Rate, Rung};
 use super::orderings::check_orderings;
 use super::reduced::Rootless;
 use super::row::transition_row;
@@ -75,8 +76,17 @@ pub(crate) struct Audit {
     pub fault_sets: UBig,
     pub complete: bool,
     pub executions: usize,
+    /// Random executions that were not run, since the worst one did not get to Lemma 3.
+    pub random_skipped: usize,
     pub rootless: Option<Rootless>,
     pub featured: Option<Featured>,
+}
+
+impl Audit {
+    /// Records that the budget was spent before all executions were checked.
+    pub fn note_out_of_time(&mut self) {
+        self.findings.conclude(Step::MatrixForm, Verdict::Undecided, 0, OUT_OF_TIME.into());
+    }
 }
 
 impl Origin {
@@ -143,7 +153,7 @@ impl Request<'_> {
     /// Shows a reduced graph without a root and, if the algorithm `runs`, the attack on it.
     fn refute(&self, partition: &Partition, runs: bool, audit: &mut Audit) -> Result<()> {
         let (network, mut found) =
-            (Network::new(self.system, &partition.faulty), Findings::default());
+            (ReducedGraphs::new(self.system, &partition.faulty), Findings::default());
         audit.rootless = network.separate([&partition.left, &partition.right], &mut found);
         let attack = runs.then(|| partition.attack(self.system, self.k)).transpose()?;
         if attack.is_some() {
@@ -158,17 +168,16 @@ impl Request<'_> {
     }
 
     fn fault_sets(&self, audit: &mut Audit) -> Result<()> {
-        let selection = select(self.system, self.seed);
+        let seed = self.seed;
+        let Some(selection) = self.in_time(move |system| select(system, seed)) else {
+            audit.note_out_of_time();
+            return Ok(());
+        };
         (audit.fault_sets, audit.complete) = (selection.total, selection.complete);
         for (done, faulty) in selection.sets.iter().enumerate() {
             if self.budget.is_spent() {
                 audit.complete = false;
-                audit.findings.conclude(
-                    Step::MatrixForm,
-                    Verdict::Undecided,
-                    0,
-                    OUT_OF_TIME.into(),
-                );
+                audit.note_out_of_time();
                 break;
             }
             // A hard search must leave time for the steps, and for the other fault sets.
@@ -188,14 +197,20 @@ impl Request<'_> {
         let system = self.system.clone().with_faulty(&self.system.graph().names_of(faulty))?;
         let bound = Bound::new(&system, faulty).with_beta(self.beta);
         let mut found = Findings::default();
-        let rootless = Network::new(&system, faulty).enumerate(&bound, &mut found);
+        let rootless = ReducedGraphs::new(&system, faulty).enumerate(&bound, &mut found);
         audit.findings.absorb(found, &self.place(faulty));
         audit.rootless = audit.rootless.take().or(rootless);
 
         let worst = worst_case(&system, self.k, &Options::default().with_budget(searching))?;
         let chain = self.follow(&worst.witness, Effort::THOROUGH);
         self.take_in(&chain, faulty, Origin::Worst.name(), audit);
+        // Each of the random executions would reach the same limit, after as much work.
+        let lemma_3 = chain.findings.get(Step::ProductColumn).and_then(|found| found.verdict);
         audit.cases.push(Case { bound, worst, chain });
+        if lemma_3 == Some(Verdict::Undecided) {
+            audit.random_skipped += self.random;
+            return Ok(());
+        }
         self.random_executions(faulty, audit)
     }
 
@@ -204,8 +219,11 @@ impl Request<'_> {
         let seeds: Vec<u64> = (0..self.random).map(|_| rng.u64(..)).collect();
         let rounds = RANDOM_ROUNDS.max(2 * frame(self.system));
         let one = |&seed: &u64| -> Result<Chain> {
-            let run = random::execution(self.system, faulty, rounds, &mut Rng::with_seed(seed))?;
-            Ok(self.follow(&run, Effort::BRIEF))
+            let (faulty, mut rng) = (faulty.to_vec(), Rng::with_seed(seed));
+            let draw = move |system: &System| random::execution(system, &faulty, rounds, &mut rng);
+            let run =
+                (!self.budget.is_spent()).then(|| self.in_time(draw)).flatten().transpose()?;
+            Ok(run.map_or_else(Chain::out_of_time, |run| self.follow(&run, Effort::BRIEF)))
         };
         for (batch, seeds) in seeds.chunks(BATCH).enumerate() {
             let chains: Vec<Chain> = seeds.par_iter().map(one).collect::<Result<_>>()?;
@@ -213,12 +231,7 @@ impl Request<'_> {
                 self.take_in(chain, faulty, &format!("random execution {number}"), audit);
             }
             if self.budget.is_spent() {
-                audit.findings.conclude(
-                    Step::MatrixForm,
-                    Verdict::Undecided,
-                    0,
-                    OUT_OF_TIME.into(),
-                );
+                audit.note_out_of_time();
                 break;
             }
         }
@@ -254,10 +267,10 @@ impl Request<'_> {
 
     /// The case's execution. The worst case leads its ladder if it is a rate, that is, if it chains.
     fn worst_featured(&self, case: &Case) -> Featured {
-        let height = Height::Value { rounds: self.k, left: case.worst.upper.clone() };
+        let rate = Rate::Value { rounds: self.k, left: case.worst.upper.clone() };
         let mut ladder = case.chain.ladder.clone();
         if self.system.restarts_at(self.k) {
-            ladder.insert(0, Rung { source: Basis::WorstCase, height });
+            ladder.insert(0, Rung { basis: Basis::WorstCase, rate });
         }
         Featured { origin: Origin::Worst, run: case.worst.witness.clone(), ladder }
     }
@@ -269,7 +282,15 @@ impl Request<'_> {
     }
 
     fn follow(&self, run: &Execution, effort: Effort) -> Chain {
-        Walk::new(self.system, run, self.beta, effort).follow(transition_row, self.budget)
+        chain_with(self.system, run, self.beta, effort, self.budget)
+    }
+
+    fn in_time<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&System) -> T + Send + 'static,
+    ) -> Option<T> {
+        let system = self.system.clone();
+        in_time(self.budget, move || work(&system))
     }
 
     fn take_in(&self, chain: &Chain, faulty: &[usize], name: &str, audit: &mut Audit) {

@@ -4,7 +4,7 @@ use fastrand::Rng;
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use super::chain::{Effort, Walk};
+use super::chain::{ChainCheck, Effort};
 use super::ergodicity::{Measure, Products, hajnal, scrambling};
 use super::product::{Factor, Product};
 use super::row::{Construction, Row, Slot, plain_row, transition_row};
@@ -68,7 +68,7 @@ fn three_cases() -> (System, Execution) {
 #[test]
 fn rows_are_those_of_the_papers_cases() {
     let (system, run) = three_cases();
-    let matrix = matrices(&system, &run).next().unwrap().unwrap();
+    let matrix = matrices(&system, &run, &Budget::unlimited()).next().unwrap().unwrap();
     assert_eq!(shown(&matrix), ["1/2 0 1/2", "3/8 1/2 1/8", "1/2 0 1/2"]);
     let alone = product(&[matrix]);
     assert_eq!(
@@ -81,7 +81,7 @@ fn rows_are_those_of_the_papers_cases() {
 fn a_kept_fault_free_value_gives_half_of_its_weight_to_the_trimmed_ones() {
     let system = system("complete:4", 1, "sync");
     let run = replay(&system, json!({"inputs": {"0": 0, "1": 1, "2": 1, "3": 1}, "rounds": [{}]}));
-    let rows = shown(&matrices(&system, &run).next().unwrap().unwrap());
+    let rows = shown(&matrices(&system, &run, &Budget::unlimited()).next().unwrap().unwrap());
     assert_eq!(rows[..2], ["1/2 1/8 1/4 1/8", "0 1/2 1/4 1/4"]);
 }
 
@@ -90,7 +90,7 @@ fn under_delay_the_matrix_acts_on_the_window() {
     let system = system("complete:2", 0, "delay:2");
     let second = json!({"stale": [{"from": "1", "to": "0", "age": 1}], "skip": ["1"]});
     let run = replay(&system, json!({"inputs": {"0": 0, "1": 1}, "rounds": [{}, second]}));
-    let matrix = matrices(&system, &run).nth(1).unwrap().unwrap();
+    let matrix = matrices(&system, &run, &Budget::unlimited()).nth(1).unwrap().unwrap();
     let labels: Vec<String> = matrix.slots.iter().map(|slot| slot.label(&system)).collect();
     assert_eq!(labels, ["0", "1", "0[-1]", "1[-1]"]);
     assert_eq!(shown(&matrix), ["1/2 0 0 1/2", "0 1 0 0", "1 0 0 0", "0 1 0 0"]);
@@ -136,13 +136,15 @@ fn on_any_graph_only_the_root_can_be_missing() {
 fn the_whole_block_is_multiplied_out_and_its_column_is_no_less_than_the_early_one() {
     let system = system("complete:4", 1, "sync");
     for (faulty, block) in [(&[0][..], 24), (&[], 324)] {
-        let walk = |run| Walk::new(&system, run, None, Effort::THOROUGH);
+        let walk = |run| ChainCheck::new(&system, run, None, Effort::THOROUGH);
         let run = sample(&system, faulty, 3, 5);
         let chain = walk(&run).follow(transition_row, &Budget::unlimited());
         assert_eq!((chain.verdict(), chain.rounds), (Verdict::Holds, block));
         assert!(chain.summary().contains("whole block"));
     }
-    let all: Vec<_> = matrices(&system, &sample(&system, &[], 12, 1)).try_collect().unwrap();
+    let all: Vec<_> = matrices(&system, &sample(&system, &[], 12, 1), &Budget::unlimited())
+        .try_collect()
+        .unwrap();
     let gammas = (1..=12).map(|rounds| product(&all[..rounds]).gamma()).collect_vec();
     assert!(gammas.is_sorted() && gammas[0] < gammas[11]);
 }
@@ -152,7 +154,7 @@ fn with_little_work_allowed_the_chain_says_what_it_did_not_do() {
     let system = system("chord:40", 1, "sync");
     let follow = |rounds, budget: &Budget| {
         let run = sample(&system, &[0], rounds, 1);
-        Walk::new(&system, &run, None, Effort { block: 0, work: 0, continuing: 0 })
+        ChainCheck::new(&system, &run, None, Effort { block: 0, work: 0, continuing: 0 })
             .follow(transition_row, budget)
     };
     let long = follow(30, &Budget::unlimited());
@@ -170,7 +172,7 @@ fn with_little_work_allowed_the_chain_says_what_it_did_not_do() {
 fn more_than_f_faulty_senders_leave_no_row() {
     let system = system("complete:5", 1, "sync");
     let run = sample(&system, &[0, 1], 1, 1);
-    assert!(matrices(&system, &run).next().unwrap().is_err());
+    assert!(matrices(&system, &run, &Budget::unlimited()).next().unwrap().is_err());
     assert_eq!(violated(&quick(&system, &run).findings), [Step::Premises]);
 }
 
@@ -180,7 +182,7 @@ fn a_state_outside_the_hull_breaks_validity() {
     let witness = json!({"faulty": ["0", "1"], "inputs": {"2": 0, "3": 1, "4": 1}, "default": 9,
         "rounds": [{}]});
     let run = replay(&system, witness);
-    let walk = Walk::new(&system, &run, None, Effort::QUICK);
+    let walk = ChainCheck::new(&system, &run, None, Effort::QUICK);
     let found = violated(&walk.follow(without_the_second_case, &Budget::unlimited()).findings);
     assert!(found.contains(&Step::Validity), "{found:?}");
 }
@@ -201,7 +203,7 @@ fn lambda_can_be_one_in_every_round_while_the_spread_vanishes() {
     let rounds = vec![json!({}); 12];
     let run =
         replay(&system, json!({"faulty": ["0"], "inputs": inputs, "default": 9, "rounds": rounds}));
-    let listing = Listing::new(&system, &run).unwrap();
+    let listing = Listing::new(&system, &run, &Budget::unlimited()).unwrap();
     assert!(listing.rounds.iter().all(|matrix| matrix.lambda.is_one()));
     assert!(listing.product.unwrap().lambda < ratio(1, 10), "{}", run.spread());
 }
@@ -249,7 +251,7 @@ fn each_broken_construction_is_caught_at_its_step() {
         (never_moving, &agreed, &[Step::Diagonal, Step::LargeEntries]),
     ];
     for (mutant, run, steps) in mutants {
-        let walk = Walk::new(&system, run, None, Effort::QUICK);
+        let walk = ChainCheck::new(&system, run, None, Effort::QUICK);
         let found = violated(&walk.follow(mutant, &Budget::unlimited()).findings);
         assert!(found.starts_with(steps), "{found:?} for {steps:?}");
     }
@@ -266,7 +268,7 @@ fn a_reversed_product_is_caught() {
         products.finish(&run, &mut findings);
         violated(&findings)
     };
-    let mut factors: Vec<_> = matrices(&system, &run).try_collect().unwrap();
+    let mut factors: Vec<_> = matrices(&system, &run, &Budget::unlimited()).try_collect().unwrap();
     assert_eq!(check(&factors), []);
     factors.reverse();
     assert_eq!(check(&factors).first(), Some(&Step::Product));
@@ -287,4 +289,23 @@ fn hajnals_inequality_and_lemma_4_can_fail() {
     scrambling(Step::WholeBlock, &measure(ratio(1, 9)), &bound, &mut findings);
     scrambling(Step::EarlyColumn, &measure(ratio(1, 7)), &bound, &mut findings);
     assert_eq!(violated(&findings), [Step::EarlyColumn, Step::WholeBlock, Step::Hajnal]);
+}
+
+#[test]
+fn a_cancelled_audit_of_a_large_ring_is_undecided_and_runs_nothing() {
+    let (system, budget) = (system("circulant:1000:1,999", 0, "sync"), Budget::unlimited());
+    budget.cancel();
+    let run = sample(&system, &[], 2, 1);
+    assert_eq!(chain(&system, &run, None, &budget).rounds, 0);
+    let request = Request {
+        system: &system,
+        k: 2,
+        beta: None,
+        seed: 0,
+        random: 1_000_000,
+        given: Some(&run),
+        budget: &budget,
+    };
+    let audit = request.audit().unwrap();
+    assert!(audit.cases.is_empty() && audit.findings.verdict() == Verdict::Undecided);
 }

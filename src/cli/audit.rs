@@ -5,14 +5,16 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::common::{Resources, warn};
+use super::files::Files;
 use super::outputs::Outputs;
 use super::replay::read_execution;
 use super::target::{self, Target};
-use crate::audit::{self, Listing, Request};
-use crate::error::{Result, bail};
+use crate::audit::{self, Listing, Request, in_time};
+use crate::budget::Budget;
+use crate::error::{Error, Result, bail};
 use crate::input::place;
 use crate::number::{self, Rational};
-use crate::output::{require_writable, write_file};
+use crate::output::{Allowance, write_file};
 use crate::protocol::{Execution, System};
 use crate::report::presentation::Presentation;
 use crate::report::{self, json::document, matrices};
@@ -68,21 +70,25 @@ impl Audit {
         let model = self.target.load(self.k)?;
         let system = &model.system;
         let k = model.k.unwrap_or(ROUNDS.next_multiple_of(system.period()));
-        let given = self.execution.as_ref().map(|path| given(path, system)).transpose()?;
-        self.outputs.prepare()?;
-        self.export.iter().try_for_each(|path| require_writable(path))?;
+        let budget = self.resources.start()?;
+        let given = self.execution.as_ref().map(|path| given(path, system, &budget)).transpose()?;
+        let files = Files::reading(model.files.iter().chain(&self.execution));
+        self.outputs.prepare(files.writing("--export", self.export.as_deref())?)?;
         let request = Request {
             system,
             k,
             beta: self.beta.as_ref(),
             seed: self.seed,
             random: self.random as usize,
-            given: given.as_ref(),
-            budget: &self.resources.start()?,
+            given: given.as_ref().and_then(Option::as_ref),
+            budget: &budget,
         };
-        let found = request.audit()?;
+        let mut found = request.audit()?;
+        if given.is_some_and(|run| run.is_none()) {
+            found.note_out_of_time();
+        }
 
-        let listing = self.listing(system, &found);
+        let listing = self.listing(system, &found, &budget.overtime());
         let shown = listing.as_ref().filter(|_| self.matrices);
         let sections = report::audit::sections(system, k, &found, shown);
         let presentation =
@@ -91,27 +97,26 @@ impl Audit {
             run: found.featured.as_ref().map(|featured| &featured.run),
             ..presentation
         };
-        let verdict = self
-            .outputs
-            .deliver(&presentation, || report::audit::json(system, k, &found, shown))?;
-        match (&self.export, &listing) {
-            (Some(path), Some(listing)) => export(path, system, listing)?,
-            (Some(path), None) if verdict == Verdict::Holds => {
-                bail!("{} was not written", place(path))
+        let exported = match (&self.export, &listing) {
+            (Some(path), Some(listing)) => export(path, system, listing),
+            (Some(path), None) if presentation.verdict == Verdict::Holds => {
+                Err(Error::new(format!("{} was not written", place(path))))
             }
-            _ => {}
-        }
-        Ok(verdict)
+            _ => Ok(()),
+        };
+        self.outputs.deliver(&presentation, &budget, exported, || {
+            report::audit::json(system, k, &found, shown)
+        })
     }
 
     /// The matrices, if they were asked for. If there are none to show, a note says why.
-    fn listing(&self, system: &System, found: &audit::Audit) -> Option<Listing> {
+    fn listing(&self, system: &System, found: &audit::Audit, budget: &Budget) -> Option<Listing> {
         if !self.matrices && self.export.is_none() {
             return None;
         }
         let listing = match &found.featured {
             Some(featured) => {
-                Listing::new(system, &featured.run).map_err(|cause| cause.to_string())
+                Listing::new(system, &featured.run, budget).map_err(|cause| cause.to_string())
             }
             None => Err("no execution was run".into()),
         };
@@ -119,23 +124,24 @@ impl Audit {
     }
 }
 
-fn given(path: &Path, system: &System) -> Result<Execution> {
-    let replayed = read_execution(path, Some(system))?;
-    match replayed.disagreement {
+/// The execution in the file at `path`; `None` if there is no time to replay it.
+fn given(path: &Path, system: &System, budget: &Budget) -> Result<Option<Execution>> {
+    let (file, system) = (path.to_owned(), system.clone());
+    let replayed = in_time(budget, move || read_execution(&file, Some(&system))).transpose()?;
+    match replayed.as_ref().and_then(|replayed| replayed.disagreement.clone()) {
         Some(error) => Err(error.at("not an execution of this network").at(place(path))),
-        None => Ok(replayed.run),
+        None => Ok(replayed.map(|replayed| replayed.run)),
     }
 }
 
 fn export(path: &Path, system: &System, listing: &Listing) -> Result<()> {
     let ending = path.extension().map(|ending| ending.to_string_lossy().to_ascii_lowercase());
-    let text = match ending.as_deref() {
-        Some("tex") => matrices::latex(system, listing),
+    write_file(path, |out| match ending.as_deref() {
+        Some("tex") => out.write_all(matrices::latex(system, listing).as_bytes()),
         Some("json") => {
             let body = json!({"matrices": matrices::json(system, listing)});
-            format!("{:#}\n", document(system, body))
+            document(system, body).write(out, &Allowance::default())
         }
-        _ => matrices::text(system, listing),
-    };
-    write_file(path, |out| out.write_all(text.as_bytes()))
+        _ => out.write_all(matrices::text(system, listing).as_bytes()),
+    })
 }

@@ -3,12 +3,13 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use super::common::{Resources, print};
+use super::common::{Resources, print, require_all};
 use super::engine::spinner;
+use super::files::Files;
 use crate::error::{Error, Result};
 use crate::input::place;
-use crate::output::{require_writable, write_file};
-use crate::sweep::census::{self, Entry};
+use crate::output::write_file;
+use crate::sweep::census::{self, Entry, Part};
 use crate::verdict::Verdict;
 
 /// Confirm the theorem, in both directions, on every small graph, and write the tables
@@ -31,10 +32,13 @@ impl Census {
         let (page, placed) = (self.folder.join("README.md"), place(&self.folder));
         std::fs::create_dir_all(&self.folder)
             .map_err(|cause| Error::new(cause.kind()).at(placed))?;
-        require_writable(&page)?;
-        let mut entries = Vec::new();
+        let mut files = Files::default().printing().writing("FOLDER", Some(&page))?;
+        let file = |part: &Part| self.folder.join(part.name() + ".json");
+        census::parts(self.nodes.into())
+            .try_for_each(|part| files.reserve("FOLDER", &file(&part)))?;
+        let (mut entries, mut writes) = (Vec::new(), Vec::new());
         for part in census::parts(self.nodes.into()) {
-            let (name, line) = (part.name(), spinner("counting"));
+            let (name, file, line) = (part.name(), file(&part), spinner("counting"));
             let progress = |done: usize| {
                 if done.is_multiple_of(64) {
                     line.set_message(format!("{name}: {done} graphs"));
@@ -42,12 +46,12 @@ impl Census {
             };
             let entry = part.take(rayon::current_num_threads(), progress)?;
             drop(line);
-            let file = self.folder.join(name + ".json");
-            write_file(&file, |out| writeln!(out, "{:#}", entry.to_json()))?;
-            print(entry.headline() + "\n")?;
+            writes.push(write_file(&file, |out| writeln!(out, "{:#}", entry.to_json())));
+            writes.push(print(entry.headline() + "\n"));
             entries.push(entry);
         }
-        write_file(&page, |out| out.write_all(census::overview(&entries).as_bytes()))?;
+        writes.push(write_file(&page, |out| out.write_all(census::overview(&entries).as_bytes())));
+        require_all(writes)?;
         Ok(entries.iter().map(Entry::verdict).fold(Verdict::Holds, Verdict::max))
     }
 }

@@ -4,13 +4,15 @@ use std::path::{Path, PathBuf};
 
 use super::common::{Resources, warn};
 use super::engine::Engines;
+use super::files::Files;
 use super::outputs::{self, Outputs};
 use super::target::{Target, rounds};
 use crate::budget::Budget;
 use crate::error::{Error, Result, bail, printable};
-use crate::input::{Model, place};
+use crate::input::{Expectations, Model, place};
 use crate::model_check::{Report, check_expecting};
 use crate::number::{self, Rational};
+use crate::output::Allowance;
 use crate::report::check::{presentation, to_json};
 use crate::report::presentation::Section;
 use crate::verdict::Verdict;
@@ -49,11 +51,16 @@ pub struct Check {
 impl Check {
     pub fn run(self) -> Result<Verdict> {
         let model = self.target.load(self.k)?;
-        self.outputs.prepare()?;
+        let name = Path::new(self.target.graph.file_name().unwrap_or_default());
+        let mut files = Files::reading(&model.files)
+            .writing("--certificate", self.engines.certificate.as_deref())?;
+        self.reserve_counterexample(name, &model, &mut files)?;
+        self.outputs.prepare(files)?;
+        let budget = self.resources.start()?;
         let report = self
-            .examine(&model, self.resources.start()?)
+            .examine(&model, budget.clone())
             .map_err(|error| error.at(place(&self.target.graph)))?;
-        self.engines.certify(report.worst())?;
+        let certified = self.engines.certify(report.worst());
         let mut presentation = presentation(&model.name, &report, &self.epsilon);
         presentation.sections.splice(
             ..0,
@@ -61,14 +68,13 @@ impl Check {
         );
         presentation.run =
             report.claims.iter().find_map(|claim| claim.evidence.as_ref()).or(presentation.run);
-        let verdict = self.outputs.deliver(&presentation, || to_json(&report, &self.epsilon))?;
+        let verdict = self
+            .outputs
+            .deliver(&presentation, &budget, certified, || to_json(&report, &self.epsilon));
         if self.outputs.save.is_none() {
-            self.keep_counterexample(
-                Path::new(self.target.graph.file_name().unwrap_or_default()),
-                &report,
-            );
+            self.keep_counterexample(name, &report, &budget);
         }
-        Ok(verdict)
+        verdict
     }
 
     pub(super) fn examine(&self, model: &Model, budget: Budget) -> Result<Report> {
@@ -82,19 +88,40 @@ impl Check {
         )
     }
 
+    fn counterexample_path(&self, model: &Path) -> PathBuf {
+        let stem =
+            model.with_extension("").to_string_lossy().replace(|c: char| !c.is_alphanumeric(), "-");
+        self.counterexamples.join(format!("{}.json", if stem == "-" { "input" } else { &stem }))
+    }
+
+    /// Reserves the file for a counterexample, if the model called `name` has a claim to refute.
+    pub(super) fn reserve_counterexample(
+        &self,
+        name: &Path,
+        model: &Model,
+        files: &mut Files,
+    ) -> Result<()> {
+        let has_claims = self.at_most.is_some() || model.expect != Expectations::default();
+        if !has_claims || self.outputs.save.is_some() {
+            return Ok(());
+        }
+        files.reserve(
+            &format!("the counterexample for {}", place(name)),
+            &self.counterexample_path(name),
+        )
+    }
+
     /// Saves the execution that refutes a claim, if there is one, and says where.
-    pub(super) fn keep_counterexample(&self, model: &Path, report: &Report) {
+    pub(super) fn keep_counterexample(&self, model: &Path, report: &Report, budget: &Budget) {
         let Some(run) = report.claims.iter().find_map(|claim| claim.evidence.as_ref()) else {
             return;
         };
-        let stem =
-            model.with_extension("").to_string_lossy().replace(|c: char| !c.is_alphanumeric(), "-");
-        let path = self
-            .counterexamples
-            .join(format!("{}.json", if stem == "-" { "input" } else { &stem }));
+        let path = self.counterexample_path(model);
         let folder = std::fs::create_dir_all(&self.counterexamples)
             .map_err(|cause| Error::new(cause).at(place(&self.counterexamples)));
-        match folder.and_then(|()| outputs::save(&path, &report.system, run)) {
+        match folder
+            .and_then(|()| outputs::save(&path, &report.system, run, &Allowance::after(budget)))
+        {
             Ok(()) => warn(format_args!(
                 "saved the counterexample for `iabc replay`: {}",
                 printable(&path.to_string_lossy())

@@ -9,6 +9,8 @@ use clap::Args;
 
 use crate::budget::Budget;
 use crate::error::{Error, Result};
+use crate::output::Allowance;
+use crate::report::json::Json;
 
 /// How long a command may run, and on how many threads.
 #[derive(Args)]
@@ -63,8 +65,18 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 /// Writes a result to standard output. A closed pipe is not an error.
 pub fn print(text: impl Display) -> Result<()> {
+    print_with(|out| write!(out, "{text}"))
+}
+
+/// Writes one JSON document to standard output, in full.
+pub fn print_json<'a>(document: impl Into<Json<'a>>) -> Result<()> {
+    print_with(|out| document.into().write(out, &Allowance::default()))
+}
+
+/// [`print`] for a result that writes itself.
+pub fn print_with(content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let mut out = io::BufWriter::new(io::stdout().lock());
-    match write!(out, "{text}").and_then(|()| out.flush()) {
+    match content(&mut out).and_then(|()| out.flush()) {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
             Err(Error::new(cause).at("standard output"))
         }
@@ -72,9 +84,14 @@ pub fn print(text: impl Display) -> Result<()> {
     }
 }
 
-/// Writes one JSON document to standard output.
-pub fn print_json(document: &serde_json::Value) -> Result<()> {
-    print(format_args!("{document:#}\n"))
+/// Fails if any of `outcomes` has. Each failure is reported: one by the caller, a defect if there
+/// is one, and the others here.
+pub fn require_all(outcomes: impl IntoIterator<Item = Result<()>>) -> Result<()> {
+    let mut failures: Vec<Error> = outcomes.into_iter().filter_map(Result::err).collect();
+    failures.sort_by_key(Error::is_defect);
+    let last = failures.pop();
+    failures.iter().for_each(|error| warn(format_args!("error: {error}")));
+    last.map_or(Ok(()), Err)
 }
 
 /// Writes a line to standard error, if it is still open.

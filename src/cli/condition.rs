@@ -4,6 +4,7 @@ use serde_json::json;
 
 use super::common::Resources;
 use super::engine::spinner;
+use super::files::Files;
 use super::outputs::Outputs;
 use super::target::Target;
 use crate::budget::Budget;
@@ -12,7 +13,7 @@ use crate::error::{Result, bail};
 use crate::input::Model;
 use crate::protocol::{Execution, System};
 use crate::report::condition::{section, to_json};
-use crate::report::json::{document, merged};
+use crate::report::json::{Json, document};
 use crate::report::presentation::{Presentation, Section};
 use crate::verdict::Verdict;
 
@@ -31,7 +32,7 @@ pub struct Condition {
 impl Condition {
     pub fn run(self) -> Result<Verdict> {
         let model = self.target.load_without_f()?;
-        self.outputs.prepare()?;
+        self.outputs.prepare(Files::reading(&model.files))?;
         let budget = self.resources.start()?;
         if !model.f_given {
             return self.largest(&model, &budget);
@@ -50,8 +51,9 @@ impl Condition {
         );
         let presentation =
             Presentation { run: stall.as_ref(), partition: answer.partition(), ..presentation };
-        self.outputs
-            .deliver(&presentation, || document(system, to_json(system, &answer, stall.as_ref())))
+        self.outputs.deliver(&presentation, &budget, Ok(()), || {
+            document(system, to_json(system, &answer, stall.as_ref()))
+        })
     }
 
     fn largest(&self, model: &Model, budget: &Budget) -> Result<Verdict> {
@@ -82,13 +84,13 @@ impl Condition {
         let partition = answer.partition().filter(|_| passes.is_none());
         let presentation =
             Presentation { run: partition.and(stall.as_ref()), partition, ..presentation };
-        self.outputs.deliver(&presentation, || {
-            let next = merged([json!({"f": system.f()}), to_json(&system, &answer, None)]);
+        self.outputs.deliver(&presentation, budget, Ok(()), || {
+            let next = Json::from(json!({"f": system.f()})).and(to_json(&system, &answer, None));
             let own = match verdict {
                 Verdict::Violated => to_json(&system, &answer, stall.as_ref()),
-                _ => json!({"holds": verdict.decided()}),
+                _ => json!({"holds": verdict.decided()}).into(),
             };
-            document(&passing, merged([own, json!({"largest_f": passes, "next": next})]))
+            document(&passing, own.with("largest_f", json!(passes)).with("next", next))
         })
     }
 }

@@ -1,16 +1,19 @@
 //! `iabc convert`: a graph in another format.
 
+use std::io::Write;
 use std::path::PathBuf;
 
 use serde_json::json;
 
 use super::choice::one_of;
-use super::common::{print, warn};
+use super::common::{print_with, warn};
+use super::files::Files;
 use super::target::Target;
 use crate::error::{Result, bail};
 use crate::input::{Export, Format};
+use crate::output::{Allowance, write_file};
 use crate::protocol::System;
-use crate::{Verdict, output, report};
+use crate::{Verdict, report};
 
 /// Write a graph as DOT, an edge list or digraph6, or see how a file is read
 #[derive(clap::Args)]
@@ -32,14 +35,19 @@ pub struct Convert {
 impl Convert {
     pub fn run(self) -> Result<Verdict> {
         let export = self.export()?;
-        let system = self.target.load_without_f()?.system;
-        let text = match export {
-            Some(export) => exported(&system, export)?,
-            None => format!("{:#}\n", report::json::document(&system, json!({}))),
+        let model = self.target.load_without_f()?;
+        let path = self.output.as_deref().filter(|path| path.as_os_str() != "-");
+        Files::reading(&model.files).writing("--output", path)?;
+        let text = export.map(|export| exported(&model.system, export)).transpose()?;
+        let content = |out: &mut dyn Write| match text {
+            Some(text) => out.write_all(text.as_bytes()),
+            None => {
+                report::json::document(&model.system, json!({})).write(out, &Allowance::default())
+            }
         };
-        match self.output.filter(|path| path.as_os_str() != "-") {
-            Some(path) => output::write_file(&path, |out| out.write_all(text.as_bytes()))?,
-            None => print(text)?,
+        match path {
+            Some(path) => write_file(path, content)?,
+            None => print_with(content)?,
         }
         Ok(Verdict::Holds)
     }

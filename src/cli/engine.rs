@@ -10,7 +10,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use crate::budget::Budget;
 use crate::error::{Result, bail};
 use crate::number::decimal;
-use crate::output::{require_writable, write_file};
+use crate::output::write_file;
 use crate::search::{Engine, Options, Progress, Worst};
 use crate::smt::Encoding;
 
@@ -48,11 +48,8 @@ impl Engines {
             (Name::Auto | Name::Layers, None) => Engine::Layers,
             (Name::Enumerate, None) => Engine::Enumerate,
         };
-        if let Some(path) = &self.certificate {
-            if engine != Engine::Layers {
-                bail!("--certificate needs --engine layers");
-            }
-            require_writable(path)?;
+        if self.certificate.is_some() && engine != Engine::Layers {
+            bail!("--certificate needs --engine layers");
         }
         let line = spinner("searching");
         let show = move |now: &Progress<'_>| {

@@ -2,17 +2,20 @@
 
 use std::path::{Path, PathBuf};
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::check::Check;
-use super::common::{print, print_json, warn};
-use crate::error::{Error, Result, bail, printable};
+use super::common::{print, warn};
+use super::files::Files;
+use super::outputs::print_document;
+use crate::error::{Error, Result, bail, catching_panics, printable};
 use crate::input::{Model, place};
 use crate::model_check::Report;
 use crate::number::counted;
+use crate::output::Allowance;
 use crate::protocol::stored::SCHEMA;
 use crate::report::check::{to_json, unmet};
-use crate::report::json::merged;
+use crate::report::json::Json;
 use crate::report::moves::short;
 use crate::report::table::aligned;
 use crate::verdict::Verdict;
@@ -37,14 +40,22 @@ pub fn check_all(check: &Check) -> Result<Verdict> {
         bail!("{}: the folder has no model; their names end in .toml", place(folder));
     }
     paths.sort();
+    let names: Vec<_> =
+        paths.iter().map(|path| path.strip_prefix(folder).unwrap_or(path)).collect();
+    let models: Vec<_> = paths.iter().map(|path| check.target.flags.load(path, check.k)).collect();
+    let read = models.iter().flatten().flat_map(|model| &model.files);
+    let mut files = Files::reading(paths.iter().chain(read)).printing();
+    for (name, model) in names.iter().zip(&models) {
+        model.iter().try_for_each(|model| check.reserve_counterexample(name, model, &mut files))?;
+    }
     let budget = check.resources.interruptible()?;
     let mut rows = vec![["model", "result", "verdict", "worst case"].map(String::from).to_vec()];
-    let (mut documents, mut outcomes, mut unreadable) = (Vec::<Value>::new(), Vec::new(), 0);
-    for path in &paths {
-        let name = path.strip_prefix(folder).unwrap_or(path);
-        let examined = check.target.flags.load(path, check.k).and_then(|model| {
-            let report = check
-                .examine(&model, check.resources.limited(&budget))
+    let (mut documents, mut outcomes, mut errors) = (Vec::new(), Vec::new(), Vec::new());
+    for (path, name, model) in itertools::izip!(&paths, names, models) {
+        let budget = check.resources.limited(&budget);
+        let examined = model.and_then(|model| {
+            let report = catching_panics(|| check.examine(&model, budget.clone()))
+                .flatten()
                 .map_err(|error| error.at(place(path)))?;
             Ok((outcome(&model, &report), report))
         });
@@ -53,29 +64,37 @@ pub fn check_all(check: &Check) -> Result<Verdict> {
             Ok(examined) => examined,
             Err(error) => {
                 warn(format_args!("error: {error}"));
-                documents.push(json!({"name": name.to_string_lossy(), "passed": false, "error": error.to_string()}));
-                rows.push(vec![shown, "unreadable".into()]);
-                unreadable += 1;
+                documents.push((json!({"name": name.to_string_lossy(), "passed": false, "error": error.to_string()}), None));
+                rows.push(vec![
+                    shown,
+                    if error.is_defect() { "DEFECT" } else { "unreadable" }.into(),
+                ]);
+                errors.push(error);
                 continue;
             }
         };
-        check.keep_counterexample(name, &report);
+        check.keep_counterexample(name, &report, &budget);
         rows.push(row(shown, outcome, &report));
         let head = json!({"name": name.to_string_lossy(), "passed": outcome.decided()});
-        documents
-            .extend(check.outputs.json.then(|| merged([head, to_json(&report, &check.epsilon)])));
+        documents.extend(check.outputs.json.then_some((head, Some(report))));
         outcomes.push(outcome);
     }
-    let verdict = outcomes.iter().copied().fold(Verdict::of(unreadable == 0), Verdict::max);
+    let verdict = outcomes.iter().copied().fold(Verdict::of(errors.is_empty()), Verdict::max);
     let count = |wanted: Verdict| outcomes.iter().filter(|&&outcome| outcome == wanted).count();
     if check.outputs.json {
-        print_json(
-            &json!({"schema": SCHEMA, "verdict": verdict.to_string(), "models": documents}),
+        let models = documents.iter().map(|(head, report)| {
+            Json::from(head.clone())
+                .and(report.as_ref().map(|report| to_json(report, &check.epsilon)))
+        });
+        let head = Json::from(json!({"schema": SCHEMA, "verdict": verdict.to_string()}));
+        print_document(
+            &head.with("models", Json::Array(models.collect())),
+            &Allowance::after(&budget),
         )?;
     } else {
         let (passed, failed, undecided) = (
             count(Verdict::Holds),
-            count(Verdict::Violated) + unreadable,
+            count(Verdict::Violated) + errors.len(),
             count(Verdict::Undecided),
         );
         let summary = format!(
@@ -84,8 +103,13 @@ pub fn check_all(check: &Check) -> Result<Verdict> {
         );
         print(format_args!("{}{summary}\n", aligned("", &rows)))?;
     }
-    if unreadable > 0 {
-        bail!("{} could not be checked", counted(unreadable, "model"));
+    if !errors.is_empty() {
+        let cause = format!("{} could not be checked", counted(errors.len(), "model"));
+        return Err(if errors.iter().any(Error::is_defect) {
+            Error::defect(cause)
+        } else {
+            Error::new(cause)
+        });
     }
     Ok(verdict)
 }

@@ -6,20 +6,21 @@ use std::path::{Path, PathBuf};
 use itertools::Itertools;
 use serde_json::json;
 
-use super::common::{Resources, print, print_json};
+use super::common::{Resources, print, print_json, require_all};
 use super::engine::spinner;
-use super::sweep::{conclude, ledger};
+use super::files::Files;
+use super::sweep::{conclude, ledger, reserve_folder};
 use crate::error::{Result, bail};
 use crate::input::{place, read_text};
 use crate::limits;
 use crate::number::counted;
-use crate::output::{require_writable, write_file};
-use crate::report::json::{document, merged};
+use crate::output::write_file;
+use crate::report::json::document;
 use crate::report::presentation::{Presentation, Section};
 use crate::report::worst;
 use crate::search::Worst;
 use crate::search::merge::{Merged, merge};
-use crate::sweep::{Format, Shards};
+use crate::sweep::{Folder, Format, Shards};
 use crate::verdict::Verdict;
 
 /// Join the shards of a sweep into one folder, or those of a search into one checked certificate
@@ -60,6 +61,8 @@ impl Merge {
     }
 
     fn sweep(&self) -> Result<Verdict> {
+        let read = self.shards.iter().flat_map(|shard| Folder::paths(shard));
+        reserve_folder(Files::reading(read), self.out.as_deref())?;
         let line = spinner("checking the shards");
         let shards = Shards::open(&self.shards)?;
         drop(line);
@@ -72,20 +75,19 @@ impl Merge {
     }
 
     fn search(&self, out: &Path) -> Result<Verdict> {
-        require_writable(out)?;
+        Files::reading(&self.shards).printing().writing("--out", Some(out))?;
         Resources { timeout: None, jobs: self.jobs }.start_threads()?;
         let read = |path: &PathBuf| Ok((place(path), read_text(path, limits::DOCUMENT_BYTES)?));
         let parts = self.shards.iter().map(read).collect::<Result<Vec<_>>>()?;
         let line = spinner("merging and verifying");
         let Merged { certificate, certified, unfinished } = merge(&parts)?;
         drop(line);
-        write_file(out, |file| file.write_all(certificate.as_bytes()))?;
+        let written = write_file(out, |file| file.write_all(certificate.as_bytes()));
         let (system, found) = (&certified.system, Worst::new(certified.witness, certified.upper));
         let interval = found.interval();
-        if self.json {
-            let more = json!({"unfinished_shards": unfinished});
-            let body = merged([worst::to_json(system, &found), more]);
-            print_json(&document(system, body))?;
+        let printed = if self.json {
+            let body = worst::to_json(system, &found).with("unfinished_shards", json!(unfinished));
+            print_json(document(system, body))
         } else {
             let mut sections = vec![
                 Section::new(
@@ -96,8 +98,8 @@ impl Merge {
             ];
             let open = format!("these shards need more time: {}", unfinished.iter().join(","));
             sections.extend((!unfinished.is_empty()).then(|| Section::new("unfinished", open)));
-            print(Presentation::new(&out.to_string_lossy(), system, interval.verdict(), sections))?;
-        }
-        Ok(interval.verdict())
+            print(Presentation::new(&out.to_string_lossy(), system, interval.verdict(), sections))
+        };
+        require_all([written, printed]).map(|()| interval.verdict())
     }
 }

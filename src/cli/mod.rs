@@ -9,6 +9,7 @@ mod completions;
 mod condition;
 mod convert;
 mod engine;
+mod files;
 mod folder;
 mod merge;
 mod outputs;
@@ -24,7 +25,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::error::Result;
+use crate::error::{Result, catching_panics};
 
 /// Model checker and exact adversary search for iterative approximate Byzantine consensus.
 #[derive(Parser)]
@@ -80,7 +81,11 @@ impl Command {
 /// Runs the `iabc` binary. Not part of the library's interface.
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
-    ExitCode::from(match CommandLine::parse().command.run() {
+    ExitCode::from(exit_code(|| CommandLine::parse().command.run()))
+}
+
+fn exit_code(command: impl FnOnce() -> Result<crate::Verdict>) -> u8 {
+    match catching_panics(command).flatten() {
         Ok(crate::Verdict::Holds) => 0,
         Ok(crate::Verdict::Violated) => 1,
         Ok(crate::Verdict::Undecided) => 3,
@@ -88,5 +93,13 @@ pub fn run_command_line() -> ExitCode {
             common::warn(format_args!("error: {error}"));
             if error.is_defect() { 4 } else { 2 }
         }
-    })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_panic_is_a_defect() {
+        assert_eq!(super::exit_code(|| panic!("on purpose")), 4);
+    }
 }

@@ -3,15 +3,17 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use serde_json::Value;
 
-use super::common::{print, print_json, warn};
+use super::common::{print, print_with, require_all, warn};
+use super::files::Files;
+use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::input::place;
-use crate::output::{require_writable, write_file};
+use crate::output::{Allowance, require_writable, write_file};
 use crate::protocol::{Execution, System};
+use crate::report::json::{self, Json};
 use crate::report::presentation::Presentation;
-use crate::report::{json, page, trace};
+use crate::report::{page, trace};
 use crate::verdict::Verdict;
 
 #[derive(Args)]
@@ -42,51 +44,148 @@ impl Outputs {
         self.html.is_some() || self.figures.is_some()
     }
 
-    /// Fails before the work if a file cannot be written after it.
-    pub fn prepare(&self) -> Result<()> {
+    /// Fails before the work if a file cannot be written after it, or would replace another of
+    /// these or one of the command's other `files`.
+    pub fn prepare(&self, files: Files) -> Result<()> {
+        let mut files = files.printing();
+        if let Some(folder) = &self.figures {
+            files.reserve("--figures", folder)?;
+            page::figure_files()
+                .try_for_each(|name| files.reserve("--figures", &folder.join(name)))?;
+        }
+        let single = [("--save", &self.save), ("--html", &self.html)];
+        let single = single.into_iter().filter_map(|(flag, path)| Some((flag, path.as_ref()?)));
+        single.clone().try_for_each(|(flag, path)| files.reserve(flag, path))?;
         if let Some(folder) = &self.figures {
             std::fs::create_dir_all(folder).map_err(|cause| {
                 Error::new(format!("cannot make the folder {}: {}", place(folder), cause.kind()))
             })?;
             require_writable(&folder.join("graph.svg"))?;
         }
-        self.save.iter().chain(&self.html).try_for_each(|path| require_writable(path))
+        single.into_iter().try_for_each(|(_, path)| require_writable(path))
     }
 
-    /// Prints the result and writes the files.
-    pub fn deliver(
+    /// Prints the result and writes the files, ending soon after `budget`. A write that fails does
+    /// not stop the others, nor does one of the command's own that has, in `written`.
+    pub fn deliver<'a>(
         &self,
         presentation: &Presentation<'_>,
-        document: impl FnOnce() -> Value,
+        budget: &Budget,
+        written: Result<()>,
+        document: impl FnOnce() -> Json<'a>,
     ) -> Result<Verdict> {
-        if self.json { print_json(&document()) } else { print(presentation) }?;
+        let time = Allowance::after(budget);
+        let printed = match self.json {
+            true => print_document(&document(), &time),
+            false => print(presentation),
+        };
+        let mut writes = vec![written, printed];
+        if self.wants_profile() {
+            writes.extend(self.draw(presentation, &time));
+        }
         match (&self.save, presentation.run) {
-            (Some(path), Some(run)) => save(path, presentation.system, run)?,
+            (Some(path), Some(run)) => writes.push(save(path, presentation.system, run, &time)),
             (Some(_), None) => warn("note: there is no execution to save"),
             (None, _) => {}
         }
+        require_all(writes).map(|()| presentation.verdict)
+    }
+
+    /// Writes the page and the figures.
+    fn draw(&self, presentation: &Presentation<'_>, time: &Allowance) -> Vec<Result<()>> {
+        let (figures, mut writes) = (page::figures(presentation, time), Vec::new());
         if let Some(path) = &self.html {
-            write_file(path, |out| out.write_all(page::html(presentation).as_bytes()))?;
+            let page = page::html(presentation, &figures, time);
+            writes.push(write_file(path, |out| out.write_all(page.as_bytes())));
         }
-        if let Some(folder) = &self.figures {
-            for figure in page::figures(presentation) {
-                write_file(&folder.join(figure.file()), |out| writeln!(out, "{}", figure.svg.0))?;
-            }
+        for (folder, figure) in itertools::iproduct!(&self.figures, &figures) {
+            writes.push(write_file(&folder.join(figure.file()), |out| {
+                writeln!(out, "{}", figure.svg.0)
+            }));
         }
-        Ok(presentation.verdict)
+        if time.take_cut() {
+            warn("note: the time ran out, so the page and the figures show fewer rounds");
+        }
+        writes
     }
 }
 
-/// Writes `run` in the format that the ending of `path` names.
-pub fn save(path: &Path, system: &System, run: &Execution) -> Result<()> {
+/// Prints `document`, with a note if there was no time for all of it.
+pub fn print_document(document: &Json<'_>, time: &Allowance) -> Result<()> {
+    let printed = print_with(|out| document.write(out, time));
+    note_cut(time, "standard output");
+    printed
+}
+
+/// Writes `run` in the format that the ending of `path` names. A table or a trace can leave out
+/// nothing, so if there is no time for one, the execution is saved as JSON beside `path`.
+pub fn save(path: &Path, system: &System, run: &Execution, time: &Allowance) -> Result<()> {
     let name = path.to_string_lossy().to_lowercase();
-    write_file(path, |out| {
-        if name.ends_with(".csv") {
-            trace::write_csv(out, system, run)
-        } else if name.ends_with(".itf") || name.ends_with(".itf.json") {
-            trace::write_itf(out, system, run)
-        } else {
-            writeln!(out, "{:#}", json::execution(system, run))
+    let write_trace = if name.ends_with(".csv") {
+        trace::write_csv
+    } else if name.ends_with(".itf") || name.ends_with(".itf.json") {
+        trace::write_itf
+    } else {
+        return save_json(path, system, run, time);
+    };
+    let written = write_file(path, |out| write_trace(out, system, run, time));
+    if !time.take_cut() {
+        return written;
+    }
+    let mut beside = path.to_path_buf();
+    while beside == path || beside.symlink_metadata().is_ok() {
+        beside.as_mut_os_string().push(".json");
+    }
+    save_json(&beside, system, run, time)?;
+    let (path, beside) = (place(path), place(&beside));
+    warn(format_args!(
+        "note: there was no time to write {path}; `iabc replay {beside} --save {path}` does it"
+    ));
+    Ok(())
+}
+
+fn save_json(path: &Path, system: &System, run: &Execution, time: &Allowance) -> Result<()> {
+    let written = write_file(path, |out| json::execution(system, run).write(out, time));
+    note_cut(time, &place(path));
+    written
+}
+
+fn note_cut(time: &Allowance, place: &str) {
+    if time.take_cut() {
+        warn(format_args!(
+            "note: {place}: the time ran out, so later rounds have no `states`; `iabc replay` computes them"
+        ));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::cli::replay::read_execution;
+    use crate::graph::Graph;
+    use crate::protocol::random;
+
+    #[test]
+    fn out_of_time_every_format_leaves_a_whole_file_that_replays_the_same() {
+        let system = System::new(Graph::family("complete:6", None).unwrap(), 1).unwrap();
+        for timing in ["sync", "async", "delay:3"] {
+            let system = system.clone().with_timing(timing.parse().unwrap()).unwrap();
+            let run =
+                random::execution(&system, &[2], 9, &mut fastrand::Rng::with_seed(1)).unwrap();
+            let folder = tempfile::tempdir().unwrap();
+            let at = |name: &str| folder.path().join(name);
+            std::fs::write(at("c.itf.json"), "kept").unwrap();
+            for (asked, written) in
+                [("a.json", "a.json"), ("b.csv", "b.csv.json"), ("c.itf", "c.itf.json.json")]
+            {
+                save(&at(asked), &system, &run, &Allowance::spent()).unwrap();
+                assert!(!std::fs::read_to_string(at(written)).unwrap().contains("states"));
+                let replayed = read_execution(&at(written), None).unwrap().run;
+                let (whole, again) =
+                    (json::witness(&system, &run), json::witness(&system, &replayed));
+                assert_eq!(whole.to_string(), again.to_string());
+            }
+            assert_eq!(folder.path().read_dir().unwrap().count(), 4);
         }
-    })
+    }
 }

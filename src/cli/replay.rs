@@ -5,8 +5,10 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 use serde_json::json;
 
+use super::files::Files;
 use super::outputs::Outputs;
 use super::target::Flags;
+use crate::budget::Budget;
 use crate::error::{Error, Result, bail};
 use crate::input::{place, read_text};
 use crate::limits;
@@ -14,7 +16,7 @@ use crate::number::{self, Rational, counted, with_decimal};
 use crate::protocol::stored::{SCHEMA, StoredExecution, StoredSystem, require_schema};
 use crate::protocol::{Execution, System};
 use crate::report::check::breach;
-use crate::report::json::{document, witness};
+use crate::report::json::{Json, document, witness};
 use crate::report::moves::Extent;
 use crate::report::presentation::{Presentation, Section};
 use crate::report::worst::adversary;
@@ -104,7 +106,8 @@ impl Replay {
                 "-f, --timing and --faulty describe --graph; without it the file's own model is used"
             );
         }
-        self.outputs.prepare()?;
+        let graphs = given.iter().flat_map(|model| &model.files);
+        self.outputs.prepare(Files::reading(graphs.chain([&self.file])))?;
         let Replayed { system, run, disagreement } =
             read_execution(&self.file, given.as_ref().map(|model| &model.system))?;
         let (system, spread) = (&system, run.spread());
@@ -144,10 +147,10 @@ impl Replay {
         let name = self.file.to_string_lossy();
         let presentation =
             Presentation { run: Some(&run), ..Presentation::new(&name, system, verdict, sections) };
-        self.outputs.deliver(&presentation, || {
+        self.outputs.deliver(&presentation, &Budget::unlimited(), Ok(()), || {
             let body = json!({"verdict": verdict.to_string(), "spread": spread.to_string(), "valid": broken.is_none(),
-                "stalls": stalls, "disagreement": disagreement.map(|error| error.to_string()), "witness": witness(system, &run)});
-            document(system, body)
+                "stalls": stalls, "disagreement": disagreement.map(|error| error.to_string())});
+document(system, Json::from(body).with("witness", witness(system, &run)))
         })
     }
 }

@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 use super::common::print_json;
 use crate::Verdict;
 use crate::error::{Error, Result};
-use crate::report::json::merged;
+use crate::report::json::Json;
 
 const SCHEMAS: &str = include_str!("../../docs/schemas.json");
 const NAMES: [&str; 16] = [
@@ -41,11 +41,11 @@ pub struct Schema {
 
 impl Schema {
     pub fn run(self) -> Result<Verdict> {
-        let all: Value = serde_json::from_str(SCHEMAS).map_err(Error::new)?;
+        let all: Value = serde_json::from_str(SCHEMAS).map_err(Error::defect)?;
         let (root, mut used) = (&all["$defs"][&self.name], Map::new());
         gather(root, &all["$defs"], &mut used);
         let head = json!({"$schema": all["$schema"], "title": format!("iabc {}", self.name)});
-        print_json(&merged([head, root.clone(), json!({"$defs": used})]))?;
+        print_json(Json::from(head).and(root.clone()).with("$defs", json!(used)))?;
         Ok(Verdict::Holds)
     }
 }

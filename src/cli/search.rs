@@ -2,6 +2,7 @@
 
 use super::common::Resources;
 use super::engine::Engines;
+use super::files::Files;
 use super::outputs::Outputs;
 use super::target::{Target, rounds};
 use crate::error::{Error, Result};
@@ -39,7 +40,9 @@ impl Search {
         let model = self.target.load(self.k)?;
         let (system, placed) = (&model.system, |error: Error| error.at(place(&self.target.graph)));
         let k = model.required_k().map_err(placed)?;
-        self.outputs.prepare()?;
+        let files = Files::reading(&model.files);
+        self.outputs
+            .prepare(files.writing("--certificate", self.engines.certificate.as_deref())?)?;
         let options =
             Options { shard: self.shard, ..self.engines.options(self.resources.start()?)? };
         let searched = match self.outputs.wants_profile() && self.shard.is_none() {
@@ -47,8 +50,9 @@ impl Search {
             false => worst_case(system, k, &options).map(|found| (found, Vec::new())),
         };
         let (mut found, profile) = searched.map_err(placed)?;
+        let budget = options.budget.clone();
         drop(options);
-        self.engines.certify(Some(&found))?;
+        let certified = self.engines.certify(Some(&found));
         let mut sections = Vec::new();
         if let Some(shard) = self.shard {
             let state = if found.is_exact() { "finished" } else { "not finished" };
@@ -70,6 +74,8 @@ impl Search {
             profile: &profile,
             ..Presentation::new(&model.name, system, verdict, sections)
         };
-        self.outputs.deliver(&presentation, || document(system, worst::to_json(system, &found)))
+        self.outputs.deliver(&presentation, &budget, certified, || {
+            document(system, worst::to_json(system, &found))
+        })
     }
 }

@@ -6,6 +6,7 @@ use clap::ValueEnum;
 
 use super::choice::one_of;
 use super::common::print;
+use super::files::Files;
 use super::target::{self, Target};
 use crate::Verdict;
 use crate::audit::Bound;
@@ -59,7 +60,9 @@ enum Query {
 impl Smt {
     pub fn run(self) -> Result<Verdict> {
         self.refuse_idle_flags()?;
-        let script = self.script(&self.target.load(self.k)?)?;
+        let model = self.target.load(self.k)?;
+        Files::reading(&model.files).writing("--output", self.output.as_deref())?;
+        let script = self.script(&model)?;
         match &self.output {
             Some(path) => write_file(path, |out| out.write_all(script.as_bytes()))?,
             None => print(script)?,

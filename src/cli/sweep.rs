@@ -7,15 +7,16 @@ use indicatif::ProgressBar;
 use serde_json::json;
 
 use super::choice::one_of;
-use super::common::{Resources, print, print_json, warn};
+use super::common::{Resources, print, print_json, require_all, warn};
 use super::engine::spinner;
+use super::files::Files;
 use super::target::{faults, rounds};
 use crate::error::{Result, bail};
 use crate::protocol::Timing;
 use crate::shard::Shard;
 use crate::sweep::{
-    self, Class, Ending, Folder, Format, Layout, Ledger, News, Only, Parameters, Question, Source,
-    StandardOutput, State,
+    self, Class, Ending, Folder, Format, Layout, Ledger, Notice, Only, Parameters, Producer,
+    Question, Source, StandardOutput, State,
 };
 use crate::verdict::Verdict;
 
@@ -24,7 +25,7 @@ use crate::verdict::Verdict;
 #[command(
     mut_arg("timeout", |flag| flag.help("Give each graph at most this many seconds")),
     after_help = "Exit codes: 0 all decided, whether graphs pass or fail; 1 a bound refuted; \
-        2 a bad line; 3 a time-out or Ctrl-C.\n\n\
+        2 a bad line; 3 a time-out or Ctrl-C; 4 a defect in iabc on some graph.\n\n\
         Examples:\n  iabc sweep --all digraphs:5 -f 1 -k 2 --summary\n  \
         geng 9 | iabc sweep -f 2 --only holds --csv --out nine"
 )]
@@ -35,6 +36,10 @@ pub struct Sweep {
     /// of edges graphs:13:7, graphs:9:20-24
     #[arg(long, value_name = "CLASS", conflicts_with = "file")]
     all: Option<Class>,
+    /// Take the graphs from this shell command; unlike with a pipe, the sweep is not finished if
+    /// the command fails
+    #[arg(long, value_name = "COMMAND", conflicts_with_all = ["file", "all"])]
+    from: Option<String>,
     /// Take the complement of each graph
     #[arg(long)]
     complement: bool,
@@ -72,7 +77,15 @@ pub struct Sweep {
 
 impl Sweep {
     pub fn run(self) -> Result<Verdict> {
-        let (source, question) = (self.source()?, self.question()?);
+        let question = self.question()?;
+        let input = self.file.as_deref().unwrap_or(Path::new("-"));
+        reserve_folder(Files::reading([input]), self.out.as_deref())?;
+        let (_producer, source) = match &self.from {
+            Some(command) => {
+                Producer::start(command).map(|(running, source)| (Some(running), source))?
+            }
+            None => (None, self.source()?),
+        };
         let prints_records = self.out.is_none() && !self.summary;
         let parameters = Parameters::new(&question, &source, self.shard);
         let mut ledger = ledger(self.out.as_deref(), parameters)?;
@@ -85,16 +98,17 @@ impl Sweep {
         let shares_screen = prints_records && io::stdout().is_terminal();
         let line = if shares_screen { ProgressBar::hidden() } else { spinner("sweeping") };
         let sweep = sweep::Sweep { source, shard: self.shard, question, workers };
-        let ending = sweep.run(&mut ledger, &budget, |news| show(&line, news))?;
+        let ending = sweep.run(&mut ledger, &budget, |notice| show(&line, notice))?;
         drop(line);
         match ending {
-            Ending::Unread => Ok(Verdict::Holds),
+            Ending::Unread => ledger.state.require_no_defects().map(|()| Verdict::Holds),
             Ending::Plain => conclude(&ledger.state, prints_records, self.json),
             Ending::Input(error) => {
                 if ledger.state.input.lines > resumed {
                     summarise(&ledger.state, prints_records, self.json)?;
                 }
-                Err(error)
+                require_all([Err(error), ledger.state.require_no_defects()])
+                    .map(|()| Verdict::Undecided)
             }
         }
     }
@@ -123,14 +137,20 @@ impl Sweep {
     }
 }
 
-fn show(line: &ProgressBar, news: News<'_>) {
-    match news {
-        News::BadLine(error) => line.suspend(|| warn(format_args!("error: {error}"))),
-        News::Progress(State { summary, .. }) => {
+fn show(line: &ProgressBar, notice: Notice<'_>) {
+    match notice {
+        Notice::Unanswered(error) => line.suspend(|| warn(format_args!("error: {error}"))),
+        Notice::Progress(State { summary, .. }) => {
             let (graphs, passing) = (summary.graphs, summary.condition.holds);
             line.set_message(format!("{graphs} graphs, of which {passing} meet the condition"));
         }
     }
+}
+
+/// Fails if the folder `out`, or a file that a sweep writes in it, is one of `files`.
+pub fn reserve_folder(files: Files, out: Option<&Path>) -> Result<()> {
+    let mut files = files.printing();
+    out.into_iter().flat_map(Folder::paths).try_for_each(|path| files.reserve("--out", &path))
 }
 
 /// The ledger of the folder `out`, or of standard output.
@@ -153,5 +173,5 @@ fn summarise(state: &State, prints_records: bool, json: bool) -> Result<()> {
         warn(state.to_string().trim_end());
         return Ok(());
     }
-    if json { print_json(&json!(state)) } else { print(state) }
+    if json { print_json(json!(state)) } else { print(state) }
 }

@@ -6,13 +6,15 @@ use serde_json::json;
 
 use super::common::{Resources, print, print_json};
 use super::engine::spinner;
+use super::files::Files;
 use super::outputs::Outputs;
+use crate::budget::Budget;
 use crate::certificate::{Rejection, verify};
 use crate::error::Result;
 use crate::input::{place, read_text};
 use crate::limits;
 use crate::protocol::stored::SCHEMA;
-use crate::report::json::{document, merged};
+use crate::report::json::{Json, document};
 use crate::report::presentation::{Presentation, Section};
 use crate::report::worst;
 use crate::search::Interval;
@@ -35,7 +37,7 @@ pub struct Verify {
 
 impl Verify {
     pub fn run(self) -> Result<Verdict> {
-        self.outputs.prepare()?;
+        self.outputs.prepare(Files::reading([&self.file]))?;
         Resources { timeout: None, jobs: self.jobs }.start_threads()?;
         let (text, line) = (read_text(&self.file, limits::DOCUMENT_BYTES)?, spinner("verifying"));
         let outcome = verify(&text);
@@ -46,7 +48,7 @@ impl Verify {
             Err(Rejection::Invalid(error)) => {
                 match self.outputs.json {
                     true => print_json(
-                        &json!({"schema": SCHEMA, "valid": false, "error": error.to_string()}),
+                        json!({"schema": SCHEMA, "valid": false, "error": error.to_string()}),
                     ),
                     false => print(format_args!("{}: rejected: {error}\n", place(&self.file))),
                 }?;
@@ -60,8 +62,11 @@ impl Verify {
             run: Some(&certified.witness),
             ..Presentation::new(&name, system, Verdict::Holds, sections)
         };
-        self.outputs.deliver(&presentation, || {
-            document(system, merged([json!({"valid": true}), worst::interval_json(&interval, k)]))
+        self.outputs.deliver(&presentation, &Budget::unlimited(), Ok(()), || {
+            document(
+                system,
+                Json::from(json!({"valid": true})).and(worst::interval_json(&interval, k)),
+            )
         })
     }
 }

@@ -2,6 +2,7 @@
 //! the note on what was dropped are the same in all formats.
 
 use std::collections::HashMap;
+use std::path::PathBuf;
 
 use itertools::Itertools;
 
@@ -12,6 +13,8 @@ use crate::limits;
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Draft {
+    /// The file that a model names for this graph.
+    pub file: Option<PathBuf>,
     names: Vec<String>,
     index: HashMap<String, usize>,
     /// No further node may appear.

@@ -1,6 +1,6 @@
 //! A model: what a file or a family says, with the command line's flags laid over it.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::graph_text::GraphText;
 use super::written::{Expectations, Overrides, Written, names_in};
@@ -29,6 +29,8 @@ pub struct Model {
     pub(crate) expect: Expectations,
     /// What was assumed or dropped in reading.
     pub(crate) notes: Vec<String>,
+    /// The files that it was read from, with `-` for standard input.
+    pub(crate) files: Vec<PathBuf>,
 }
 
 impl Model {
@@ -87,6 +89,7 @@ impl Model {
         let mut model =
             Self::from_text(&text, source, flags).map_err(|error| error.at(text::place(source)))?;
         model.notes.splice(..0, note);
+        model.files.push(source.into());
         Ok(model)
     }
 
@@ -148,6 +151,7 @@ impl Written {
             k: flags.k.or(self.k),
             expect: self.expect,
             notes: self.notes,
+            files: self.files,
         })
     }
 }

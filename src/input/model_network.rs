@@ -85,6 +85,7 @@ impl Network<'_> {
         }
         let path = self.folder.join(name);
         let (text, note) = text::read_noting(&path, limits::GRAPH_BYTES)?;
+        draft.file = Some(path.clone());
         note.iter().for_each(|note| draft.note(note));
         let read =
             GraphText::new(&text, &path, self.options).and_then(|file| file.read_graph(draft));

@@ -1,5 +1,7 @@
 //! A model as its source states it, and the flags that outrank it.
 
+use std::path::PathBuf;
+
 use itertools::Itertools;
 
 use super::{Draft, Options, draft};
@@ -59,6 +61,7 @@ pub(super) struct Written {
     pub faulty: Option<Vec<String>>,
     pub expect: Expectations,
     pub notes: Vec<String>,
+    pub files: Vec<PathBuf>,
 }
 
 impl Written {
@@ -72,6 +75,7 @@ impl Written {
             graphs: draft::finish(drafts)?,
             redirected: edges(drafts) != before,
             notes: drafts.iter_mut().flat_map(Draft::take_notes).unique().collect(),
+            files: drafts.iter().filter_map(|draft| draft.file.clone()).collect(),
             ..Self::default()
         })
     }

@@ -1,9 +1,9 @@
 //! An audit as text and as JSON.
 
 use itertools::Itertools;
-use serde_json::{Value, json};
+use serde_json::json;
 
-use super::json::{document, witness};
+use super::json::{Json, document, witness};
 use super::matrices;
 use super::presentation::{Detail, Section};
 use crate::audit::{
@@ -96,7 +96,7 @@ fn fault_sets(system: &System, k: usize, audit: &Audit) -> Section {
 
 fn ladder(system: &System, featured: &Featured) -> Detail {
     let line = |rung: &Rung| {
-        let name = match rung.source {
+        let name = match rung.basis {
             Basis::WorstCase => "worst case, as the search proves",
             Basis::Execution => "this execution",
             Basis::Lambda => "λ of its product",
@@ -123,12 +123,20 @@ fn conclusion(system: &System, audit: &Audit) -> Section {
     };
     let ours =
         "the paper gives no bound for this timing: docs/proof-extensions.md derives β, τ and T";
+    let skipped = counted(audit.random_skipped, "random execution");
+    let skipped = format!("{skipped} skipped, where the worst one left Lemma 3 undecided");
     Section::new("verdict", text)
+        .with((audit.random_skipped > 0).then_some(Detail::Line(skipped)))
         .with((!Bound::is_papers(system)).then(|| Detail::Line(ours.into())))
 }
 
 /// The whole document, with the `listing` if it was asked for.
-pub fn json(system: &System, k: usize, audit: &Audit, listing: Option<&Listing>) -> Value {
+pub fn json<'a>(
+    system: &'a System,
+    k: usize,
+    audit: &'a Audit,
+    listing: Option<&Listing>,
+) -> Json<'a> {
     let names = |nodes: &[usize]| system.graph().names_of(nodes);
     let case = |Case { bound, worst, chain }: &Case| {
         json!({"faulty": names(worst.witness.faulty()), "beta": bound.beta.to_string(),
@@ -142,7 +150,7 @@ pub fn json(system: &System, k: usize, audit: &Audit, listing: Option<&Listing>)
             "sources": graph.sources.iter().map(|source| names(source)).collect_vec()})
     };
     let featured = audit.featured.as_ref();
-    let mut body = json!({
+    let body = json!({
         "verdict": audit.findings.verdict().to_string(),
         "k": k,
         "bound_from": super::json::bound_from(system),
@@ -153,10 +161,8 @@ pub fn json(system: &System, k: usize, audit: &Audit, listing: Option<&Listing>)
         "fault_sets": audit.cases.iter().map(case).collect_vec(),
         "reduced_graph": audit.rootless.as_ref().map(reduced),
         "ladder": featured.iter().flat_map(|one| &one.ladder).map(Rung::to_json).collect_vec(),
-        "witness": featured.map(|featured| witness(system, &featured.run)),
     });
-    if let Some(listing) = listing {
-        body["matrices"] = matrices::json(system, listing);
-    }
-    document(system, body)
+    let run = featured.map(|featured| witness(system, &featured.run));
+    let listed = listing.map(|listing| json!({"matrices": matrices::json(system, listing)}));
+    document(system, Json::from(body).with("witness", run).and(listed.map(Json::from)))
 }

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use super::json::{bound_from, document, merged, witness};
+use super::json::{Json, bound_from, document, witness};
 use super::moves::{self, Extent, short};
 use super::presentation::{Detail, Presentation, Section};
 use super::{condition, worst};
@@ -104,7 +104,7 @@ fn theorem(system: &System, theorem: &Theorem, epsilon: &Rational) -> Vec<Sectio
     let target = format!("rounds to ε = {}", decimal(epsilon));
     let row = |group: &Group| {
         let Bound { beta, tau, block } = &group.bound;
-        let gain = power_of_ten(group.bound.log10_gain());
+        let gain = group.bound.gain();
         vec![
             fault_sets(system, group, theorem.lists_all),
             short(beta),
@@ -183,22 +183,31 @@ pub fn unmet(claim: &Claim) -> String {
     format!("{} = {} is {state}: found {}", claim.key, claim.expected, claim.found)
 }
 
-pub fn to_json(report: &Report, epsilon: &Rational) -> Value {
+pub fn to_json<'a>(report: &'a Report, epsilon: &Rational) -> Json<'a> {
     let (system, validity) = (&report.system, &report.validity);
-    let run = |run: &Option<Execution>| run.as_ref().map(|run| witness(system, run));
+    let run = |run: &'a Option<Execution>| run.as_ref().map(|run| witness(system, run));
     let profile: Value =
         report.profile.iter().zip(1..).map(|(known, k)| worst::interval_json(known, k)).collect();
     let claim = |claim: &Claim| json!({"key": claim.key, "expected": claim.expected, "found": claim.found, "holds": claim.verdict.decided()});
-    let body = json!({
-        "verdict": report.verdict().to_string(),
-        "condition": condition::to_json(system, &report.condition, report.stall.as_ref()),
-        "validity": {"holds": validity.verdict.decided(), "window": system.window(),
-            "witness": run(&validity.breach), "round_by_round_witness": run(&validity.rebound)},
-        "search": report.worst.as_ref().map(|found| merged([worst::to_json(system, found), json!({"by_round": profile})])),
-        "bound": theorem_json(system, &report.theorem, epsilon),
-        "matrices": report.chain.as_ref().map(|chain| chain.to_json()),
-        "claims": report.claims.iter().map(claim).collect::<Value>(),
-    });
+    let valid = json!({"holds": validity.verdict.decided(), "window": system.window()});
+    let body = Json::from(json!({"verdict": report.verdict().to_string()}))
+        .with("condition", condition::to_json(system, &report.condition, report.stall.as_ref()))
+        .with(
+            "validity",
+            Json::from(valid)
+                .with("witness", run(&validity.breach))
+                .with("round_by_round_witness", run(&validity.rebound)),
+        )
+        .with(
+            "search",
+            report
+                .worst
+                .as_ref()
+                .map(|found| worst::to_json(system, found).with("by_round", profile)),
+        )
+        .with("bound", theorem_json(system, &report.theorem, epsilon))
+        .with("matrices", json!(report.chain.as_ref().map(|chain| chain.to_json())))
+        .with("claims", report.claims.iter().map(claim).collect::<Value>());
     document(system, body)
 }
 

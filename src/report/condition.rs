@@ -1,8 +1,8 @@
 //! The condition as text and as JSON.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
-use super::json::{merged, witness};
+use super::json::{Json, witness};
 use super::moves::{self, Extent};
 use super::presentation::Section;
 use crate::condition::Condition;
@@ -33,14 +33,16 @@ pub fn section(system: &System, condition: &Condition, stall: Option<&Execution>
 }
 
 /// `holds`, and the `partition` and its `witness` when it does not.
-pub fn to_json(system: &System, condition: &Condition, stall: Option<&Execution>) -> Value {
+pub fn to_json<'a>(
+    system: &'a System,
+    condition: &Condition,
+    stall: Option<&'a Execution>,
+) -> Json<'a> {
     let names = |nodes: &[usize]| system.graph().names_of(nodes);
     let partition = condition.partition().map(|split| {
         json!({"partition": {"faulty": names(&split.faulty), "left": names(&split.left),
             "center": names(&split.center), "right": names(&split.right)}})
     });
-    let stall = stall.map(|run| json!({"witness": witness(system, run)}));
-    merged(
-        [json!({"holds": condition.verdict().decided()})].into_iter().chain(partition).chain(stall),
-    )
+    let found = Json::from(json!({"holds": condition.verdict().decided()})).and(json!(partition));
+    stall.into_iter().fold(found, |found, run| found.with("witness", witness(system, run)))
 }

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::presentation::Detail;
-use crate::number::{Rational, counted, decimal};
+use crate::number::{Rational, counted, decimal, digits};
 use crate::protocol::{Execution, System};
 
 /// How much of an execution to show.
@@ -14,6 +14,8 @@ pub enum Extent {
     Whole,
 }
 
+/// The most characters in a short fraction.
+const SHORT: usize = 15;
 const ROUNDS_SHOWN: usize = 8;
 const NODES_SHOWN: usize = 30;
 /// With more nodes than this, each gets a row and not a column.
@@ -21,12 +23,9 @@ const NODES_ACROSS: usize = 8;
 
 /// The fraction if it is short, otherwise a decimal near it.
 pub fn short(value: &Rational) -> String {
-    let gap = Rational::ONE - value;
-    match value.to_string() {
-        exact if exact.len() <= 15 => exact,
-        _ if gap > Rational::ZERO && decimal(value) == "1" => format!("≈1 − {}", decimal(&gap)),
-        _ => format!("≈{}", decimal(value)),
-    }
+    // The bound on the digits is a few too high at most, and costs nothing where text is slow.
+    let exact = (digits(value) <= 2 * SHORT).then(|| value.to_string());
+    exact.filter(|exact| exact.len() <= SHORT).unwrap_or_else(|| format!("≈{}", decimal(value)))
 }
 
 /// The table and its key.
@@ -49,9 +48,13 @@ pub fn table(system: &System, run: &Execution, extent: Extent) -> Vec<Detail> {
     let mut key = Key::default();
     for &t in &times {
         let cell = |&node: &usize| {
-            let deeds =
-                t.checked_sub(1).map(|before| deeds(system, run, before, node, &number, &mut key));
-            [number(&run.states(t)[node])].into_iter().chain(deeds.into_iter().flatten()).join(" ")
+            let actions = t
+                .checked_sub(1)
+                .map(|before| actions(system, run, before, node, &number, &mut key));
+            [number(&run.states(t)[node])]
+                .into_iter()
+                .chain(actions.into_iter().flatten())
+                .join(" ")
         };
         let time = if t == 0 { "input".into() } else { t.to_string() };
         rows.push(
@@ -103,7 +106,7 @@ impl Key {
 }
 
 /// What the adversary did to `node` in the round after time `t`.
-fn deeds(
+fn actions(
     system: &System,
     run: &Execution,
     t: usize,
@@ -111,11 +114,11 @@ fn deeds(
     number: &dyn Fn(&Rational) -> String,
     key: &mut Key,
 ) -> Vec<String> {
-    let (step, label) = (&run.script().rounds[t][node], |node: usize| system.graph().label(node));
-    if step.skip {
+    let (action, label) = (&run.script().rounds[t][node], |node: usize| system.graph().label(node));
+    if action.skip {
         return vec!["skips".into()];
     }
-    let heard = system.graph_at(t).senders(node).iter().filter(|from| !step.late.contains(from));
+    let heard = system.graph_at(t).senders(node).iter().filter(|from| !action.late.contains(from));
     let mut sent = heard
         .filter(|&&from| run.script().is_faulty(from))
         .map(|&from| run.message(t, from, node))
@@ -124,8 +127,8 @@ fn deeds(
         sent.truncate(1);
     }
     let sent = sent.into_iter().map(number).join(",");
-    let late = step.late.iter().map(|&from| label(from)).join(",");
-    let stale = step
+    let late = action.late.iter().map(|&from| label(from)).join(",");
+    let stale = action
         .ages
         .iter()
         .filter(|(_, age)| **age > 0)

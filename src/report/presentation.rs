@@ -64,10 +64,14 @@ impl<'a> Presentation<'a> {
     }
 }
 
+/// The edges of all rounds together. A single graph is not copied to count them.
+pub fn edge_count(system: &System) -> usize {
+    if system.period() == 1 { system.graph().edge_count() } else { system.union().edge_count() }
+}
+
 /// `5 nodes, 15 edges, f = 1`, and whatever else is not the default.
 pub fn describe(system: &System) -> String {
-    let (nodes, edges) =
-        (counted(system.n(), "node"), counted(system.union().edge_count(), "edge"));
+    let (nodes, edges) = (counted(system.n(), "node"), counted(edge_count(system), "edge"));
     let mut text = format!("{nodes}, {edges}, f = {}", system.f());
     if system.period() > 1 {
         text += &format!(", a sequence of {} graphs", system.period());

@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 
 use super::presentation::describe;
 use crate::number::{Rational, decimal, to_f64};
+use crate::output::Allowance;
 use crate::protocol::{Execution, Heard, System};
 
 /// What its receiver did with a message.
@@ -71,9 +72,19 @@ fn received(system: &System, run: &Execution, t: usize, node: usize) -> Vec<(Hea
     t.checked_sub(1).map(|before| inbox(system, run, before, node)).unwrap_or_default()
 }
 
+/// A trace is whole or not written, so it fails once the time is spent.
+fn require_time(time: &Allowance) -> io::Result<()> {
+    if time.must_cut() { Err(io::ErrorKind::TimedOut.into()) } else { Ok(()) }
+}
+
 /// A row for each message and each state. A fraction takes two columns, since a spreadsheet would
 /// read `1/2` as a date.
-pub fn write_csv(out: &mut dyn Write, system: &System, run: &Execution) -> io::Result<()> {
+pub fn write_csv(
+    out: &mut dyn Write,
+    system: &System,
+    run: &Execution,
+    time: &Allowance,
+) -> io::Result<()> {
     let mut table =
         csv::WriterBuilder::new().quote_style(csv::QuoteStyle::NonNumeric).from_writer(out);
     let about = ["round", "kind", "node", "sender", "sender_faulty", "age", "status"];
@@ -86,6 +97,7 @@ pub fn write_csv(out: &mut dyn Write, system: &System, run: &Execution) -> io::R
     for t in 0..=run.rounds() {
         let round = t.to_string();
         for &node in run.fault_free() {
+            require_time(time)?;
             for (Heard { from, age, value }, fate) in received(system, run, t, node) {
                 let (faulty, age) = (run.script().is_faulty(from).to_string(), age.to_string());
                 row(
@@ -116,7 +128,12 @@ fn float(value: &Rational) -> String {
 }
 
 /// The Informal Trace Format of Apalache's ADR-015, with a state on each line.
-pub fn write_itf(out: &mut dyn Write, system: &System, run: &Execution) -> io::Result<()> {
+pub fn write_itf(
+    out: &mut dyn Write,
+    system: &System,
+    run: &Execution,
+    time: &Allowance,
+) -> io::Result<()> {
     const RATIONAL: &str = "{ numerator: Int, denominator: Int }";
     let message =
         format!("{{ sender: Str, receiver: Str, value: {RATIONAL}, age: Int, status: Str }}");
@@ -133,30 +150,32 @@ pub fn write_itf(out: &mut dyn Write, system: &System, run: &Execution) -> io::R
         "varTypes": types.into_iter().collect::<Value>()});
     write!(out, "{{\"#meta\":{meta},\n\"vars\":{vars},\n\"states\":[")?;
     for t in 0..=run.rounds() {
-        write!(out, "{}\n{}", if t == 0 { "" } else { "," }, itf_state(system, run, t))?;
+        write!(out, "{}\n{}", if t == 0 { "" } else { "," }, itf_state(system, run, t, time)?)?;
     }
     writeln!(out, "\n]}}")
 }
 
-fn itf_state(system: &System, run: &Execution, t: usize) -> Value {
+fn itf_state(system: &System, run: &Execution, t: usize, time: &Allowance) -> io::Result<Value> {
     let (names, nodes) = (system.graph().names(), run.fault_free().iter().copied());
     let state = nodes.clone().map(|node| json!([names[node], record(&run.states(t)[node])]));
-    let messages = nodes.clone().flat_map(|to| {
+    let messages = nodes.clone().take_while(|_| !time.must_cut()).flat_map(|to| {
         received(system, run, t, to).into_iter().map(move |(heard, fate)| {
             json!({"sender": names[heard.from], "receiver": names[to],
                 "value": record(&heard.value), "age": bigint(heard.age), "status": fate.key()})
         })
     });
+    let messages: Value = messages.collect();
+    require_time(time)?;
     let idle = nodes.filter(|&node| skipped(run, t, node)).map(|node| names[node].as_str());
-    json!({
+    Ok(json!({
         "#meta": {"index": t},
         "round": bigint(t),
         "faulty": {"#set": system.graph().names_of(run.faulty())},
         "state": {"#map": state.collect::<Value>()},
         "spread": record(&run.spread_at(t)),
-        "messages": {"#set": messages.collect::<Value>()},
+        "messages": {"#set": messages},
         "skipped": {"#set": idle.collect::<Value>()},
-    })
+    }))
 }
 
 fn bigint(whole: impl Display) -> Value {

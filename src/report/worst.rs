@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::json::{merged, witness};
+use super::json::{Json, witness};
 use super::moves::{self, Extent, short};
 use super::presentation::{Detail, Section};
 use crate::number::{counted, with_decimal};
@@ -57,7 +57,7 @@ pub fn interval_json(interval: &Interval, k: usize) -> Value {
 }
 
 /// The same with the `witness`.
-pub fn to_json(system: &System, worst: &Worst) -> Value {
-    let run = json!({"witness": witness(system, &worst.witness)});
-    merged([interval_json(&worst.interval(), worst.witness.rounds()), run])
+pub fn to_json<'a>(system: &'a System, worst: &'a Worst) -> Json<'a> {
+    let run = witness(system, &worst.witness);
+    Json::from(interval_json(&worst.interval(), worst.witness.rounds())).with("witness", run)
 }

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use super::record::Format;
 use super::sink::Sink;
-use super::state::{Extent, Parameters, State};
+use super::state::{Checksum, Parameters, State};
 use crate::error::{Error, Result, bail};
 use crate::input::{place, read_text};
 use crate::limits;
@@ -31,6 +31,13 @@ impl Folder {
     /// Makes the folder, or takes up the sweep in it.
     pub fn open(path: &Path, parameters: Parameters) -> Result<(Self, State)> {
         Self::claim(path, parameters).map_err(|error| error.at(place(path)))
+    }
+
+    /// The folder at `path` and every file that a sweep can have in it.
+    pub fn paths(path: &Path) -> impl Iterator<Item = PathBuf> {
+        let records = [Format::Json, Format::Csv].into_iter().filter_map(records_name);
+        let files = records.chain([STATE, NEXT_STATE, LOCK]).map(|name| path.join(name));
+        [path.into()].into_iter().chain(files)
     }
 
     fn claim(path: &Path, parameters: Parameters) -> Result<(Self, State)> {
@@ -127,8 +134,8 @@ pub(super) fn records_path(folder: &Path, state: &State) -> Option<PathBuf> {
 
 /// Fails unless the records start with the bytes that `state` vouches for.
 pub(super) fn check_records(folder: &Path, state: &State) -> Result<()> {
-    let extent = |path: PathBuf| -> io::Result<Extent> {
-        let mut found = Extent::default();
+    let checksum = |path: PathBuf| -> io::Result<Checksum> {
+        let mut found = Checksum::default();
         let mut file =
             BufReader::with_capacity(1 << 16, File::open(path)?.take(state.records.bytes));
         while let chunk @ [_, ..] = file.fill_buf()? {
@@ -138,7 +145,7 @@ pub(super) fn check_records(folder: &Path, state: &State) -> Result<()> {
         }
         Ok(found)
     };
-    match records_path(folder, state).map(extent) {
+    match records_path(folder, state).map(checksum) {
         Some(Err(cause)) => bail!("its records cannot be read: {}", cause.kind()),
         Some(Ok(found)) if found != state.records => {
             bail!("its records were changed or cut short; remove the folder and sweep again")

@@ -10,6 +10,7 @@ mod generate;
 mod glance;
 mod merge;
 mod pipeline;
+mod producer;
 mod question;
 mod record;
 mod sink;
@@ -22,6 +23,7 @@ use std::time::{Duration, Instant};
 pub(crate) use folder::Folder;
 pub(crate) use generate::Class;
 pub(crate) use merge::Shards;
+pub(crate) use producer::Producer;
 pub(crate) use question::Question;
 pub(crate) use record::{Format, Layout, Only};
 pub(crate) use sink::{Ledger, StandardOutput};
@@ -31,7 +33,8 @@ pub(crate) use state::{Parameters, State};
 use crate::budget::Budget;
 use crate::error::{Error, Result};
 use crate::shard::Shard;
-use pipeline::Event;
+use pipeline::{Event, Work};
+use record::Record;
 use source::Selection;
 
 /// The time between two reports of progress, and the shortest between two saves.
@@ -57,9 +60,10 @@ pub(crate) enum Ending {
 }
 
 /// What a running sweep has to tell.
-pub(crate) enum News<'a> {
+pub(crate) enum Notice<'a> {
     Progress(&'a State),
-    BadLine(Error),
+    /// A bad line, or a defect in answering a good one.
+    Unanswered(Error),
 }
 
 impl Sweep {
@@ -71,12 +75,23 @@ impl Sweep {
         self,
         ledger: &mut Ledger,
         budget: &Budget,
-        tell: impl Fn(News<'_>),
+        tell: impl Fn(Notice<'_>),
+    ) -> Result<Ending> {
+        let question = self.question.clone();
+        self.answering(question, ledger, budget, tell)
+    }
+
+    fn answering(
+        self,
+        work: impl Work<Answer = Result<Record>>,
+        ledger: &mut Ledger,
+        budget: &Budget,
+        tell: impl Fn(Notice<'_>),
     ) -> Result<Ending> {
         let (name, layout) = (self.source.name(), self.question.layout);
         let selection =
             Selection { source: self.source, shard: self.shard, done: ledger.state.input };
-        let mut answers = pipeline::start(selection, self.question, self.workers)?;
+        let mut answers = pipeline::start(selection, work, self.workers)?;
         let started = Instant::now();
         let (mut ticked, mut saved) = (started, (started, ledger.state.input));
         let mut ending = Ending::Plain;
@@ -85,14 +100,14 @@ impl Sweep {
             match answers.next_event() {
                 Event::Answer(position, answer) => {
                     (state.input, state.finished) = (position, false);
-                    match answer {
+                    match answer.flatten() {
                         Ok(record) => {
                             state.summary.add(&record);
-                            layout.write(&record, &mut ledger.pending).map_err(Error::new)?;
+                            layout.write(&record, &mut ledger.pending).map_err(Error::defect)?;
                         }
                         Err(error) => {
-                            state.summary.add_bad(position.lines, &error);
-                            tell(News::BadLine(
+                            state.summary.add_unanswered(position.lines, &error);
+                            tell(Notice::Unanswered(
                                 error.at(format!("{name}: line {}", position.lines)),
                             ));
                         }
@@ -115,7 +130,7 @@ impl Sweep {
             if now - ticked >= TICK {
                 ticked = now;
                 ledger.flush()?;
-                tell(News::Progress(&ledger.state));
+                tell(Notice::Progress(&ledger.state));
                 let is_due = now - saved.0 >= ((now - started) / 10).min(LONGEST_UNSAVED);
                 if is_due && saved.1 != ledger.state.input {
                     ledger.save()?;
@@ -125,5 +140,71 @@ impl Sweep {
         }
         ledger.save()?;
         Ok(if ledger.is_read { ending } else { Ending::Unread })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::RefCell;
+
+    use super::*;
+    use crate::error::defect;
+
+    /// Fails on lines 2 to 4, in each way that an answer can.
+    struct Flawed(Question);
+
+    impl Work for Flawed {
+        type Answer = Result<Record>;
+
+        fn quickly(&self, number: usize, _: &[u8]) -> Option<Result<Record>> {
+            assert_ne!(number, 2, "quick");
+            None
+        }
+
+        fn slowly(&self, number: usize, line: &[u8]) -> Result<Record> {
+            match number {
+                3 => panic!("slow"),
+                4 => defect!("two answers"),
+                _ => self.0.slowly(number, line),
+            }
+        }
+    }
+
+    #[test]
+    fn a_defect_costs_one_graph_and_outranks_a_bad_line() {
+        let layout = Layout { format: Format::Csv, only: None };
+        let question = Question {
+            f: 1,
+            k: None,
+            timing: Default::default(),
+            complement: false,
+            timeout: None,
+            layout,
+        };
+        let source = Source::Stream("graphs".into(), Box::new(&b"C~\nC~\nC~\nC~\nbad\nC~\n"[..]));
+        let (home, parameters) =
+            (tempfile::tempdir().unwrap(), Parameters::new(&question, &source, None));
+        let (folder, state) = Folder::open(home.path(), parameters).unwrap();
+        let (mut ledger, told) = (Ledger::new(folder, state), RefCell::new(Vec::new()));
+        let tell = |notice: Notice<'_>| {
+            if let Notice::Unanswered(error) = notice {
+                told.borrow_mut().push(error);
+            }
+        };
+        let sweep = Sweep { source, shard: None, question: question.clone(), workers: 1 };
+        sweep.answering(Flawed(question), &mut ledger, &Budget::unlimited(), tell).unwrap();
+
+        let told = told.into_inner();
+        assert_eq!(
+            told.iter().map(Error::is_defect).collect::<Vec<_>>(),
+            [true, true, true, false]
+        );
+        assert!(told[1].to_string().ends_with("graphs: line 3: a panic: slow"), "{}", told[1]);
+        let saved = folder::read_state(home.path()).unwrap();
+        assert!(saved.finished && saved.summary.graphs == 2 && saved.summary.bad_lines == 1);
+        let mut merged = State::new(saved.parameters.clone());
+        merged.summary.merge(saved.summary);
+        let error = merged.verdict().unwrap_err();
+        assert!(error.is_defect() && error.to_string().contains("3 graphs"), "{error}");
     }
 }

@@ -11,7 +11,7 @@ use std::time::Duration;
 use std::{thread, vec};
 
 use super::source::{Batch, Position, Selection};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, catching_panics};
 
 /// Batches read ahead, for each worker.
 const AHEAD: usize = 4;
@@ -31,8 +31,8 @@ pub(super) trait Work: Send + Sync + 'static {
 }
 
 pub(super) enum Event<A> {
-    /// The next answer, and the position after its line.
-    Answer(Position, A),
+    /// The position after the next line, and its answer, or the panic that it ended in.
+    Answer(Position, Result<A>),
     /// The next answer is not there yet.
     Waiting,
     /// All is answered: the end of the input, or why it was not reached.
@@ -40,8 +40,8 @@ pub(super) enum Event<A> {
 }
 
 enum Slot<A> {
-    Ready(A),
-    Later(Receiver<A>),
+    Ready(Result<A>),
+    Later(Receiver<Result<A>>),
 }
 
 type Slots<A> = Vec<(Position, Slot<A>)>;
@@ -57,7 +57,7 @@ pub(super) struct Answers<A> {
     reads: Receiver<Read<A>>,
     batch: Option<Receiver<Slots<A>>>,
     slots: vec::IntoIter<(Position, Slot<A>)>,
-    hard: Option<(Position, Receiver<A>)>,
+    hard: Option<(Position, Receiver<Result<A>>)>,
 }
 
 /// Starts `workers` threads on the selected lines.
@@ -111,9 +111,12 @@ fn answer<W: Work>(batch: &Batch, work: &Arc<W>, jobs: &Sender<Job>) -> Slots<W:
     let slot = |(position, line): (Position, &[u8])| {
         let later = || {
             let (work, line) = (Arc::clone(work), line.to_vec());
-            Slot::Later(submit(jobs, move || work.slowly(position.lines, &line)))
+            Slot::Later(submit(jobs, move || {
+                catching_panics(|| work.slowly(position.lines, &line))
+            }))
         };
-        (position, work.quickly(position.lines, line).map_or_else(later, Slot::Ready))
+        let quick = catching_panics(|| work.quickly(position.lines, line));
+        (position, quick.transpose().map_or_else(later, Slot::Ready))
     };
     batch.lines().map(slot).collect()
 }
@@ -122,7 +125,7 @@ impl<A> Answers<A> {
     pub fn next_event(&mut self) -> Event<A> {
         self.wait().unwrap_or_else(|cause| match cause {
             RecvTimeoutError::Timeout => Event::Waiting,
-            RecvTimeoutError::Disconnected => Event::End(Err(Error::new("a thread has failed"))),
+            RecvTimeoutError::Disconnected => Event::End(Err(Error::defect("a thread has failed"))),
         })
     }
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::glance::glance;
 use super::pipeline::Work;
@@ -15,9 +15,8 @@ use crate::input::graph6;
 use crate::limits;
 use crate::model_check::{self, Theorem};
 use crate::number::Rational;
-use crate::protocol::stored::StoredSystem;
 use crate::protocol::{Execution, System, Timing};
-use crate::report;
+use crate::report::{self, json::Json};
 use crate::search::{Options, Worst};
 use crate::verdict::Verdict;
 
@@ -130,20 +129,17 @@ impl Findings {
         Ok(Self { condition, worst, theorem: None })
     }
 
-    fn to_json(&self, system: &System) -> Value {
+    fn to_json<'a>(&'a self, system: &'a System) -> Json<'a> {
         let bound = |theorem: &Theorem| {
             let proved = theorem.contraction.as_ref();
             let proved =
                 proved.map(|by| json!({"rounds": by.rounds, "at_most": by.left.to_string()}));
             json!({"holds": theorem.verdict.decided(), "contraction": proved})
         };
-        let condition = report::condition::to_json(system, &self.condition, None);
-        let rest = json!({
-            "search": self.worst.as_ref().map(|worst| report::worst::to_json(system, worst)),
-            "bound": self.theorem.as_ref().map(bound),
-            "model": StoredSystem::new(system),
-        });
-        report::json::merged([condition, rest])
+        report::condition::to_json(system, &self.condition, None)
+            .with("search", self.worst.as_ref().map(|worst| report::worst::to_json(system, worst)))
+            .with("bound", json!(self.theorem.as_ref().map(bound)))
+            .with("model", Json::Model(system))
     }
 }
 

@@ -178,5 +178,7 @@ fn is_blank(line: &[u8]) -> bool {
 }
 
 fn unreadable(cause: &io::Error) -> Error {
-    Error::new(format!("cannot be read: {}", cause.kind()))
+    cause
+        .get_ref()
+        .map_or_else(|| Error::new(format!("cannot be read: {}", cause.kind())), Error::new)
 }

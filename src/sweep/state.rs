@@ -10,7 +10,7 @@ use super::question::Question;
 use super::record::{Format, Only};
 use super::source::{Position, Source};
 use super::summary::Summary;
-use crate::error::{Error, Result, bail, printable};
+use crate::error::{Error, Result, bail, defect, printable};
 use crate::number::counted;
 use crate::protocol::Timing;
 use crate::protocol::stored::{SCHEMA, require_schema};
@@ -27,7 +27,7 @@ pub(crate) struct State {
     pub finished: bool,
     /// Every line up to here is in the summary and the records, and no other.
     pub input: Position,
-    pub records: Extent,
+    pub records: Checksum,
     pub summary: Summary,
 }
 
@@ -50,12 +50,12 @@ pub(crate) struct Parameters {
 /// How much has been written, and what.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Extent {
+pub(crate) struct Checksum {
     pub bytes: u64,
     fingerprint: Fingerprint,
 }
 
-impl Extent {
+impl Checksum {
     pub fn add(&mut self, bytes: &[u8]) {
         self.bytes += bytes.len() as u64;
         self.fingerprint.add(bytes);
@@ -119,9 +119,17 @@ impl State {
         serde_json::from_value(document).map_err(unreadable)
     }
 
+    pub fn require_no_defects(&self) -> Result<()> {
+        if self.summary.defects > 0 {
+            defect!("{} got no answer", counted(self.summary.defects, "graph"));
+        }
+        Ok(())
+    }
+
     /// # Errors
-    /// If the input had bad lines.
+    /// If a graph met a defect, or the input had bad lines.
     pub fn verdict(&self) -> Result<Verdict> {
+        self.require_no_defects()?;
         if self.summary.bad_lines > 0 {
             bail!("the input had {}", counted(self.summary.bad_lines, "bad line"));
         }

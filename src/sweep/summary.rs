@@ -8,7 +8,6 @@ use serde::{Deserialize, Serialize};
 use super::record::Record;
 use crate::error::{Error, printable};
 use crate::number::{Exact, counted, with_decimal};
-
 use crate::verdict::Verdict;
 
 /// How many graphs, or bad lines, are named.
@@ -28,7 +27,12 @@ pub(crate) struct Summary {
     slowest: Option<Extreme<Exact>>,
     fastest: Option<Extreme<Exact>>,
     pub bad_lines: usize,
-    first_bad_lines: Vec<BadLine>,
+    first_bad_lines: Vec<Unanswered>,
+    /// Graphs that a defect of iabc left without an answer. They are in no other count.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub defects: usize,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    first_defects: Vec<Unanswered>,
 }
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -48,7 +52,7 @@ struct Searches {
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct BadLine {
+struct Unanswered {
     line: usize,
     error: String,
 }
@@ -118,6 +122,10 @@ impl<V> Extreme<V> {
     }
 }
 
+fn is_zero(count: &usize) -> bool {
+    *count == 0
+}
+
 fn earliest<T: Ord>(a: Vec<T>, b: Vec<T>) -> Vec<T> {
     a.into_iter().merge(b).take(NAMED).collect()
 }
@@ -145,11 +153,13 @@ impl Summary {
         }
     }
 
-    pub fn add_bad(&mut self, line: usize, error: &Error) {
-        self.bad_lines += 1;
-        if self.first_bad_lines.len() < NAMED {
-            self.first_bad_lines.push(BadLine { line, error: error.to_string() });
-        }
+    pub fn add_unanswered(&mut self, line: usize, error: &Error) {
+        let (count, first) = match error.is_defect() {
+            true => (&mut self.defects, &mut self.first_defects),
+            false => (&mut self.bad_lines, &mut self.first_bad_lines),
+        };
+        *count += 1;
+        first.extend((first.len() < NAMED).then(|| Unanswered { line, error: error.to_string() }));
     }
 
     /// Adds the summary of other lines of the same input.
@@ -160,6 +170,8 @@ impl Summary {
         self.searches.bounded += other.searches.bounded;
         self.bound.merge(&other.bound);
         self.compete(other.fewest_edges, other.slowest, other.fastest);
+        self.defects += other.defects;
+        self.first_defects = earliest(std::mem::take(&mut self.first_defects), other.first_defects);
         self.bad_lines += other.bad_lines;
         self.first_bad_lines =
             earliest(std::mem::take(&mut self.first_bad_lines), other.first_bad_lines);
@@ -206,9 +218,14 @@ impl Summary {
         rows.extend(
             self.fewest_edges.iter().map(|graphs| ("fewest edges", graphs.describe(edges))),
         );
-        rows.extend((self.bad_lines > 0).then(|| ("bad lines", self.bad_lines.to_string())));
-        let bad = |bad: &BadLine| ("", format!("line {}: {}", bad.line, printable(&bad.error)));
-        rows.extend(self.first_bad_lines.iter().map(bad));
+        let bad = |bad: &Unanswered| ("", format!("line {}: {}", bad.line, printable(&bad.error)));
+        for (label, count, first) in [
+            ("bad lines", self.bad_lines, &self.first_bad_lines),
+            ("defects", self.defects, &self.first_defects),
+        ] {
+            rows.extend((count > 0).then(|| (label, count.to_string())));
+            rows.extend(first.iter().map(bad));
+        }
         rows
     }
 }

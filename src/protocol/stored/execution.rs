@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::fmt;
 
+use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use crate::error::{Error, Result, bail, quoted};
@@ -13,6 +14,19 @@ use crate::protocol::{Action, Execution, Script, System};
 /// A JSON object from node names to values. It keeps its order and refuses a repeated name.
 #[derive(Debug, Clone, Default)]
 struct Values(Vec<(String, Exact)>);
+
+impl Values {
+    /// The fault-free states at time `t`.
+    fn at(system: &System, run: &Execution, t: usize) -> Self {
+        let names = system.graph().names();
+        let value = |&node: &usize| (names[node].clone(), Exact(run.states(t)[node].clone()));
+        Self(run.fault_free().iter().map(value).collect())
+    }
+
+    fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+}
 
 impl Serialize for Values {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
@@ -65,6 +79,7 @@ struct Round {
     stale: Vec<Stale>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     skip: Vec<String>,
+    #[serde(skip_serializing_if = "Values::is_empty")]
     states: Values,
 }
 
@@ -94,40 +109,36 @@ struct Stale {
 impl StoredExecution {
     /// Records `run` in full: every message from a faulty node to a fault-free one, every state.
     pub fn new(system: &System, run: &Execution) -> Self {
-        let name = |node: usize| system.graph().names()[node].clone();
-        let values = |t: usize| {
-            let value = |&node: &usize| (name(node), Exact(run.states(t)[node].clone()));
-            Values(run.fault_free().iter().map(value).collect())
-        };
-        let round = |t: usize| {
-            let mut round = Round { states: values(t + 1), ..Round::default() };
-            for &node in run.fault_free() {
-                let step = &run.script().rounds[t][node];
-                round.skip.extend(step.skip.then(|| name(node)));
-                for &sender in system.graph_at(t).senders(node) {
-                    let ends = || (name(sender), name(node));
-                    if run.script().is_faulty(sender) {
-                        let ((from, to), value) = (ends(), run.message(t, sender, node).clone());
-                        round.messages.push(Message { from, to, value: Exact(value) });
-                    }
-                    if step.late.contains(&sender) {
-                        let (from, to) = ends();
-                        round.late.push(Late { from, to });
-                    }
-                    if step.age(sender) > 0 {
-                        let (from, to) = ends();
-                        round.stale.push(Stale { from, to, age: step.age(sender) });
-                    }
-                }
-            }
-            round
-        };
         Self {
             faulty: system.graph().names_of(run.faulty()),
-            inputs: values(0),
+            inputs: Values::at(system, run, 0),
             default: None,
-            rounds: (0..run.rounds()).map(round).collect(),
+            rounds: (0..run.rounds()).map(|t| Round::new(system, run, t, false)).collect(),
         }
+    }
+
+    /// Writes the record of `run` a round at a time, without holding it. A round for which
+    /// `is_terse` says so leaves out what a replay gives back: the states, and messages of 0.
+    pub fn stream<S: Serializer>(
+        system: &System,
+        run: &Execution,
+        is_terse: &dyn Fn() -> bool,
+        out: S,
+    ) -> Result<S::Ok, S::Error> {
+        struct Rounds<'a>(usize, &'a dyn Fn(usize) -> Round);
+        impl Serialize for Rounds<'_> {
+            fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+                out.collect_seq((0..self.0).map(self.1))
+            }
+        }
+        let mut fields = out.serialize_map(None)?;
+        fields.serialize_entry("faulty", &system.graph().names_of(run.faulty()))?;
+        fields.serialize_entry("inputs", &Values::at(system, run, 0))?;
+        fields.serialize_entry(
+            "rounds",
+            &Rounds(run.rounds(), &|t| Round::new(system, run, t, is_terse())),
+        )?;
+        fields.end()
     }
 
     /// Runs the recorded choices. Recorded states play no part; see [`Self::disagreement`].
@@ -169,6 +180,43 @@ impl StoredExecution {
 }
 
 impl Round {
+    /// The round after time `t`; see [`StoredExecution::stream`] for a terse one.
+    fn new(system: &System, run: &Execution, t: usize, is_terse: bool) -> Self {
+        let name = |node: usize| system.graph().names()[node].clone();
+        let states = if is_terse { Values::default() } else { Values::at(system, run, t + 1) };
+        let mut round = Self { states, ..Self::default() };
+        for &node in run.fault_free() {
+            let action = &run.script().rounds[t][node];
+            let mut send = |from: usize| {
+                let value = run.message(t, from, node);
+                if !(is_terse && value.is_zero()) {
+                    round.messages.push(Message {
+                        from: name(from),
+                        to: name(node),
+                        value: Exact(value.clone()),
+                    });
+                }
+            };
+            if is_terse && run.script().default.is_zero() {
+                action.messages.keys().copied().for_each(send);
+            } else {
+                let senders = system.graph_at(t).senders(node).iter();
+                senders.filter(|&&from| run.script().is_faulty(from)).for_each(|&from| send(from));
+            }
+            round
+                .late
+                .extend(action.late.iter().map(|&from| Late { from: name(from), to: name(node) }));
+            let stale = action.ages.iter().filter(|(_, age)| **age > 0);
+            round.stale.extend(stale.map(|(&from, &age)| Stale {
+                from: name(from),
+                to: name(node),
+                age,
+            }));
+            round.skip.extend(action.skip.then(|| name(node)));
+        }
+        round
+    }
+
     fn steps(
         &self,
         system: &System,

@@ -19,6 +19,7 @@ pub use self::drawing::Figure;
 use self::names::{Names, clipped};
 use super::presentation::{Presentation, describe};
 use crate::error::printable;
+use crate::output::Allowance;
 use crate::verdict::Verdict;
 
 /// The page may use what it carries, and load nothing.
@@ -26,15 +27,22 @@ const POLICY: &str =
     "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
 
 /// The graph, the states and the worst case, as far as `presentation` has them.
-pub fn figures(presentation: &Presentation<'_>) -> Vec<Figure> {
+pub fn figures(presentation: &Presentation<'_>, time: &Allowance) -> Vec<Figure> {
     let names = Names::new(presentation.system.graph());
     let mut figures = network::figures(presentation, &names);
-    figures.extend(presentation.run.map(|run| states::figure(presentation.system, run, &names)));
-    figures.extend(worst::figure(presentation));
+    figures
+        .extend(presentation.run.map(|run| states::figure(presentation.system, run, &names, time)));
+    figures.extend(worst::figure(presentation, time));
     figures
 }
 
-pub fn html(presentation: &Presentation<'_>) -> String {
+/// Every file name that one of the [`figures`] can have.
+pub fn figure_files() -> impl Iterator<Item = String> {
+    let single = ["graph", "states", "spread", "worst-case"].map(|name| format!("{name}.svg"));
+    single.into_iter().chain((1..=network::PERIOD).map(|at| format!("graph-{at}.svg")))
+}
+
+pub fn html(presentation: &Presentation<'_>, figures: &[Figure], time: &Allowance) -> String {
     let name = clipped(&printable(presentation.name), 200);
     let page = html! {
         (DOCTYPE)
@@ -57,9 +65,9 @@ pub fn html(presentation: &Presentation<'_>) -> String {
                 }
                 main {
                     (summary::list(&presentation.sections))
-                    section .figures { @for figure in figures(presentation) { (captioned(&figure)) } }
+                    section .figures { @for figure in figures { (captioned(figure)) } }
                     @if let Some(run) = presentation.run.filter(|run| run.rounds() > 0) {
-                        (stepper::section(presentation.system, run))
+                        (stepper::section(presentation.system, run, time))
                     }
                 }
                 footer {
@@ -96,5 +104,28 @@ fn captioned(figure: &Figure) -> Markup {
                 button type="button" data-save=(figure.file()) hidden { "Save SVG" }
             }
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::graph::Graph;
+    use crate::protocol::{System, random};
+
+    #[test]
+    fn out_of_time_a_page_is_whole_and_says_what_it_leaves_out() {
+        let system = System::new(Graph::family("complete:4", None).unwrap(), 1).unwrap();
+        let run = random::execution(&system, &[0], 30, &mut fastrand::Rng::with_seed(1)).unwrap();
+        let shown = Presentation {
+            run: Some(&run),
+            ..Presentation::new("g", &system, Verdict::Holds, Vec::new())
+        };
+        let time = Allowance::spent();
+        let figures = figures(&shown, &time);
+        assert!(figures.iter().all(|figure| figure_files().any(|name| name == figure.file())));
+        let page = html(&shown, &figures, &time);
+        assert!(page.contains("the first 1 of 30 rounds") && page.contains("only up to round 1."));
+        assert!(page.contains("no time to show the rounds") && page.ends_with("</html>"));
     }
 }

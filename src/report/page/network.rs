@@ -20,7 +20,7 @@ use crate::report::presentation::Presentation;
 const NODES: usize = 128;
 const EDGES: usize = 10_000;
 /// A longer sequence is drawn as its union.
-const PERIOD: usize = 6;
+pub const PERIOD: usize = 6;
 /// With more nodes, the names stand outside the circle like spokes.
 const FEW: usize = 20;
 

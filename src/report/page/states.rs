@@ -12,6 +12,7 @@ use super::drawing::{
 use super::names::Names;
 use super::plot::{Plot, Tick, band, band_sample};
 use crate::number::{Rational, UBig, counted, decimal, log10, ratio, to_f64};
+use crate::output::Allowance;
 use crate::protocol::{Execution, System};
 
 const ROUNDS: usize = 200;
@@ -29,14 +30,22 @@ const PLAIN: Pen = Pen::solid("#a9b3be", 0.5);
 const WINDOW: Pen = Pen::dashed(GREY, 1.2, "3 3");
 const BREACH: Mark = Mark::new(Shape::Circle, "none", INK);
 
-pub fn figure(system: &System, run: &Execution, names: &Names) -> Figure {
-    let rounds = run.rounds().min(ROUNDS);
-    let scale = Scale::covering(run.hull(rounds, rounds + 1));
+pub fn figure(system: &System, run: &Execution, names: &Names, time: &Allowance) -> Figure {
+    let times = (0..=run.rounds().min(ROUNDS)).take_while(|&t| t < 2 || !time.must_cut());
+    let hulls = times.map(|t| run.hull(t, 1)).collect_vec();
+    let rounds = hulls.len() - 1;
+    let hull_over = |t: usize, window: usize| {
+        let hulls = hulls[(t + 1).saturating_sub(window)..=t].iter();
+        let (low, high) =
+            (hulls.clone().map(|hull| &hull.0).min(), hulls.map(|hull| &hull.1).max());
+        (low.cloned().unwrap_or_default(), high.cloned().unwrap_or_default())
+    };
+    let scale = Scale::covering(hull_over(rounds, rounds + 1));
     let (ticks, title) = scale.ticks();
     let plot = Plot::new(rounds, ticks);
     let place = |t: usize, value: &Rational| plot.at(t, scale.height(value));
     let hull = |window: usize| -> (Vec<Point>, Vec<Point>) {
-        let ends = (0..=rounds).map(|t| (t, run.hull(t, window)));
+        let ends = (0..=rounds).map(|t| (t, hull_over(t, window)));
         ends.map(|(t, (low, high))| (place(t, &high), place(t, &low))).unzip()
     };
     let line = |node: usize| (0..=rounds).map(|t| place(t, &run.states(t)[node])).collect_vec();
@@ -59,7 +68,9 @@ pub fn figure(system: &System, run: &Execution, names: &Names) -> Figure {
         parts.push(WINDOW.draw(&(through(upper) + &through(lower))));
         legend.push((WINDOW.sample(), format!("range of the last {} rounds", system.window())));
     }
-    if let Some(at) = run.breach(system.window()).filter(|at| at.round <= rounds) {
+    // Looking for the node goes through all rounds if there is none, so the hulls are asked first.
+    let widens = |t: usize| hull_over(t, system.window() + 1) != hull_over(t - 1, system.window());
+    if let Some(at) = (1..=rounds).any(widens).then(|| run.breach(system.window())).flatten() {
         parts.push(BREACH.draw(place(at.round, &run.states(at.round)[at.node]), 9.0));
         legend.push((BREACH.sample(8.0), "validity breaks".into()));
     }

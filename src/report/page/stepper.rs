@@ -8,9 +8,9 @@ use super::{captioned, network};
 use crate::audit::{Matrix, matrices};
 use crate::error::Result;
 use crate::number::{Rational, counted, digits, to_f64};
+use crate::output::Allowance;
 use crate::protocol::{Execution, Heard, System};
 use crate::report::moves::short;
-
 use crate::report::trace::{Fate, inbox};
 
 /// No further round is added once the rounds take this many bytes.
@@ -23,16 +23,22 @@ const GRID: usize = 16;
 /// The longest fraction in a tooltip.
 const DIGITS: usize = 200;
 
-pub fn section(system: &System, run: &Execution) -> Markup {
+pub fn section(system: &System, run: &Execution, time: &Allowance) -> Markup {
     let stepper = Stepper { system, run, names: Names::new(system.graph()) };
     let (mut rounds, mut bytes) = (Vec::new(), 0);
-    for (t, matrix) in matrices(system, run).take(ROUNDS).enumerate() {
+    for (t, matrix) in matrices(system, run, time.budget()).take(ROUNDS).enumerate() {
+        if time.must_cut() {
+            break;
+        }
         let round = stepper.round(t, &matrix);
         bytes += round.0.len();
         rounds.push(round);
         if bytes > BYTES {
             break;
         }
+    }
+    if rounds.is_empty() {
+        return html! { p .note { "There was no time to show the rounds; `iabc replay` shows a saved execution." } };
     }
     html! {
         section #stepper {

@@ -11,6 +11,7 @@ use super::drawing::{
 };
 use super::plot::{Plot, Tick, band, stride};
 use crate::number::{Rational, log10, power_of_ten, ratio};
+use crate::output::Allowance;
 use crate::protocol::Execution;
 use crate::report::presentation::Presentation;
 use crate::search::Interval;
@@ -29,7 +30,7 @@ const SHOWN: Pen = Pen::dashed(RED, 1.6, "6 3");
 type Series = Vec<(usize, Rational)>;
 
 /// The worst case where it was searched, and the spread in the execution. `None` if neither has a round.
-pub fn figure(presentation: &Presentation<'_>) -> Option<Figure> {
+pub fn figure(presentation: &Presentation<'_>, time: &Allowance) -> Option<Figure> {
     let Presentation { system, profile, run, .. } = *presentation;
     let rounds = Some(profile.len().max(run.map_or(0, Execution::rounds))).filter(|&k| k > 0)?;
     let every = stride(rounds, POINTS);
@@ -40,7 +41,10 @@ pub fn figure(presentation: &Presentation<'_>) -> Option<Figure> {
         times(profile.len()).filter(|_| !profile.is_empty()).map(|k| (k, value(k))).collect()
     };
     let (lower, upper) = (end(|known| &known.lower), end(|known| &known.upper));
-    let spreads = |run: &Execution| times(run.rounds()).map(|t| (t, run.spread_at(t))).collect();
+    let spreads = |run: &Execution| {
+        let in_time = times(run.rounds()).take_while(|&t| t <= every || !time.must_cut());
+        in_time.map(|t| (t, run.spread_at(t))).collect()
+    };
     let shown: Series = run.map(spreads).filter(|shown| *shown != lower).unwrap_or_default();
 
     let scale = Scale::covering(lower.iter().chain(&upper).chain(&shown).map(|(_, value)| value));
@@ -66,7 +70,10 @@ pub fn figure(presentation: &Presentation<'_>) -> Option<Figure> {
     };
     let mut legend = key(profile);
     legend.extend((!shown.is_empty()).then(|| (SHOWN.sample(), "the execution shown".into())));
-    let (name, title, caption) = wording(profile);
+    let (name, title, mut caption) = wording(profile);
+    if let Some((last, _)) = shown.last().filter(|(t, _)| Some(*t) < run.map(Execution::rounds)) {
+        caption += &format!(" There was time to draw the execution only up to round {last}.");
+    }
     let drawing = plot.drawing(["rounds k", "spread U − μ (log scale)"], &body, legend);
     Some(drawing.figure(name, title, caption))
 }

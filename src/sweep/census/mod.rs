@@ -71,7 +71,7 @@ impl Part {
         loop {
             match answers.next_event() {
                 Event::Answer(position, finding) => {
-                    match finding? {
+                    match finding.flatten().map_err(|error| error.at(self.name()))? {
                         Finding::Stalled { is_defined } => {
                             tally.stalled += 1;
                             tally.undefined += usize::from(!is_defined);

@@ -9,7 +9,6 @@ use super::examine::{Passing, Shortfall};
 use super::{Part, Tally};
 use crate::number::Rational;
 use crate::protocol::stored::SCHEMA;
-use crate::report::json::merged;
 use crate::verdict::Verdict;
 
 /// How many graphs that tie are named in a part's file, and on the page.
@@ -79,8 +78,9 @@ impl Entry {
         let tied = |graphs: Vec<&Passing>, value: &dyn Fn(&Passing) -> Value| {
             let codes: Value =
                 graphs.iter().take(LISTED).map(|graph| graph.code.as_str()).collect();
-            let all = json!({"count": graphs.len(), "first": codes});
-            graphs.first().map(|graph| merged([value(graph), all]))
+            let mut found = value(graphs.first()?);
+            (found["count"], found["first"]) = (graphs.len().into(), codes);
+            Some(found)
         };
         let left_after =
             |rounds: usize, left: &Rational| json!({"rounds": rounds, "left": left.to_string()});
