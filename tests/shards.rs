@@ -97,7 +97,7 @@ fn wrong_shards_of_a_sweep_are_refused() {
         assert!(!home.path().join("merged").exists());
     }
     iabc_in(&home, "merge a b c --out whole").exits(2).warns("holds another sweep");
-    iabc_in(&home, "merge a b c --out a").exits(2).warns("shard = [0,3]");
+    iabc_in(&home, "merge a b c --out a").exits(2).warns("would replace the input a");
     iabc_in(&home, "merge a b c --out merged").exits(0).says("holds on 2");
 }
 

@@ -146,7 +146,7 @@ fn a_folder_that_is_damaged_foreign_or_in_use_is_refused() {
     with_change("sweep.json", "\"schema\": 1", "\"schema\": 2").warns("schema 2");
     with_change("sweep.json", "{", "").warns("not the state of a sweep");
     rerun(".").warns("holds other files");
-    rerun("all.d6").warns("cannot write");
+    rerun("all.d6").warns("would replace the input");
     let mut child = start(&home, "-f 1", &lines[..10]);
     wait_until(&mut child, || has_saved(&home, 10));
     rerun("run").warns("another sweep is writing to it");
