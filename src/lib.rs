@@ -55,6 +55,6 @@ pub use graph::Graph;
 pub use input::Model;
 pub use model_check::{Report, check};
 pub use number::Rational;
-pub use protocol::{Execution, System, Timing};
+pub use protocol::{Execution, Messages, Rule, Scope, System, Timing, Weights};
 pub use search::{Options, Worst, worst_case};
 pub use verdict::Verdict;

@@ -20,3 +20,5 @@ pub const DIGITS: usize = 100_000;
 pub const FAULT_SETS: usize = 250_000;
 /// Nodes times rounds: of an execution, or of the period of a sequence.
 pub const STATES: usize = 2_000_000;
+/// The common denominator of the weights for one in-degree.
+pub const WEIGHT_PARTS: u32 = 1_000_000_000;

@@ -15,16 +15,16 @@ pub(crate) fn ratio(numerator: usize, denominator: usize) -> Rational {
     Rational::from_parts(numerator.into(), denominator.into())
 }
 
-/// The mean of at least one value. The sum is reduced once, and not after every term.
-pub(crate) fn mean<'a>(values: impl IntoIterator<Item = &'a Rational>) -> Rational {
+/// The mean of values with whole weights, not all 0. The sum is reduced once, not after every term.
+pub(crate) fn mean<'a>(terms: impl IntoIterator<Item = (&'a Rational, u32)>) -> Rational {
     let (mut sum, mut below, mut count) = (IBig::ZERO, UBig::ONE, 0usize);
-    for value in values {
+    for (value, weight) in terms {
         if !below.is_multiple_of(value.denominator()) {
             let more = value.denominator() / (&below).gcd(value.denominator());
             (sum, below) = (sum * &more, below * more);
         }
-        sum += value.numerator() * (&below / value.denominator());
-        count += 1;
+        sum += value.numerator() * (&below / value.denominator() * weight);
+        count += weight as usize;
     }
     Rational::from_parts(sum, below * count)
 }

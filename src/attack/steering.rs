@@ -1,109 +1,83 @@
-//! Turning a wish for each state into what the adversary must do.
+//! The witness builder: from a wish for each state to what the adversary must do.
 //!
-//! A [`Plan`] says where each node should be after each round. The steering flies it round by round
-//! and takes each node as near to its aim as the true range allows. In floats that estimates a
-//! plan's worth; in rationals it yields the script, which the literal algorithm then replays.
+//! A [`Plan`] says where each node should be after each round. [`Steering`] follows it round by
+//! round, and takes each node as near to its aim as any [`Delivery`] allows. In floats that estimates
+//! a plan's worth; in rationals it yields the actions, which the literal rule then replays.
 
-use std::ops::{Add, Sub};
+use itertools::iproduct;
 
+use super::delivery::{Delivery, Origin};
+use super::value::Value;
+use crate::budget::Budget;
 use crate::error::Result;
-use crate::number::{self, Rational};
-use crate::protocol::scenario::{Choice, Scenario, Schedule, answer};
-use crate::protocol::{Action, Execution, Script, System};
+use crate::number::Rational;
+use crate::protocol::scenario::Scenario;
+use crate::protocol::schedule::{self, Choice, Schedule, answer};
+use crate::protocol::{Action, Execution, System};
 
-/// A number to fly with.
-pub(crate) trait Value:
-    Clone
-    + PartialOrd
-    + for<'a> Add<&'a Self, Output = Self>
-    + for<'a> Sub<&'a Self, Output = Self>
-    + 'static
-{
-    fn whole(count: usize) -> Self;
-    fn mean<'a>(values: impl Iterator<Item = &'a Self>) -> Self;
+/// Values outside the range of the inputs, below and above.
+pub(crate) const OUTSIDE: [i8; 2] = [-1, 2];
+
+#[derive(Clone)]
+pub(crate) struct Plan<T> {
+    /// `aims[t][a]` is the input of fault-free node `a` for `t = 0`, and its aim for later times; 0
+    /// or 1 asks for an end of its range. For a broadcasting node it is the value sent at time `t`.
+    pub aims: Vec<Vec<T>>,
+    /// As `(t, sender, a)`: the broadcasting `sender` sends the state of `a` at time `t` instead.
+    pub copies: Vec<(usize, usize, usize)>,
 }
 
-impl Value for f64 {
-    fn whole(count: usize) -> Self {
-        count as f64
-    }
-
-    fn mean<'a>(values: impl Iterator<Item = &'a Self>) -> Self {
-        let (sum, count) =
-            values.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
-        sum / count
+impl<T> Plan<T> {
+    pub fn new(aims: Vec<Vec<T>>) -> Self {
+        Self { aims, copies: Vec::new() }
     }
 }
 
-impl Value for Rational {
-    fn whole(count: usize) -> Self {
-        count.into()
-    }
-
-    fn mean<'a>(values: impl Iterator<Item = &'a Self>) -> Self {
-        number::mean(values)
-    }
-}
-
-/// `plan[t][a]` is the input of fault-free node `a` for `t = 0`, and its aim for later times.
-/// An aim of 0 or 1 asks for an end of the range.
-pub(crate) type Plan<T> = Vec<Vec<T>>;
-
-/// One way to schedule a node's round, and the range that faulty messages then span.
-#[derive(Debug, Clone)]
-pub(crate) struct Delivery<T> {
-    /// `(time, sender)` of the fault-free values that arrive, ascending by value.
-    heard: Vec<(usize, usize)>,
-    late: Vec<usize>,
-    /// Where the kept values start in `heard` when the faulty senders send low.
-    first: usize,
-    low: T,
-    high: T,
-}
-
-/// What the steering did with one node.
+/// What was done with one node.
 pub(crate) struct Move<'a, T> {
     pub value: T,
     /// `None` if the node skips the round.
     pub delivery: Option<&'a Delivery<T>>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Steering<'a, T> {
     scenario: &'a Scenario,
     schedule: &'a Schedule,
+    /// By time: the states, followed by the broadcast values once they are sent.
     pub states: Vec<Vec<T>>,
     /// The time of the newest state of each sender that each node has used; kept under delay only.
     used: Vec<usize>,
     idle: Vec<usize>,
-    deliveries: [Delivery<T>; 2],
+    best: Delivery<T>,
+    tried: Delivery<T>,
 }
 
 impl<'a, T: Value> Steering<'a, T> {
-    pub fn new(scenario: &'a Scenario, schedule: &'a Schedule, inputs: Vec<T>) -> Self {
-        let zero = T::whole(0);
-        let delivery = Delivery {
-            heard: Vec::new(),
-            late: Vec::new(),
-            first: 0,
-            low: zero.clone(),
-            high: zero,
-        };
+    /// Starts from the inputs of `plan`, and keeps to the answers in `schedule`.
+    pub fn new(scenario: &'a Scenario, schedule: &'a Schedule, plan: &Plan<T>) -> Self {
         let used = vec![0; if scenario.window > 1 { scenario.m * scenario.m } else { 0 }];
-        let (states, idle) = (vec![inputs], vec![0; scenario.m]);
-        Self { scenario, schedule, states, used, idle, deliveries: [delivery.clone(), delivery] }
+        let (states, idle) = (vec![plan.aims[0][..scenario.m].to_vec()], vec![0; scenario.m]);
+        let (best, tried) = (Delivery::empty(), Delivery::empty());
+        Self { scenario, schedule, states, used, idle, best, tried }
     }
 
-    /// Takes every node towards its aim in the next round, and shows each moved to `watch`.
-    pub fn round(&mut self, aims: &[T], mut watch: impl FnMut(usize, &Move<'_, T>, &[Vec<T>])) {
+    /// Takes every node towards its aim in the next round, and shows each move to `watch`.
+    pub fn round(&mut self, plan: &Plan<T>, mut watch: impl FnMut(usize, &Move<'_, T>, &[Vec<T>])) {
         let (scenario, t) = (self.scenario, self.states.len() - 1);
-        let mut next = Vec::with_capacity(scenario.m);
-        for (node, aim) in aims.iter().enumerate() {
-            let (value, way) = self.nearest(t, node, aim);
-            let moved = Move { value, delivery: way.map(|way| &self.deliveries[way]) };
+        self.states[t].extend_from_slice(&plan.aims[t][scenario.m..]);
+        for &(_, sender, a) in plan.copies.iter().filter(|copy| copy.0 == t) {
+            self.states[t][sender] = self.states[t][a].clone();
+        }
+        let mut next = Vec::with_capacity(scenario.width);
+        for (node, aim) in plan.aims[t + 1][..scenario.m].iter().enumerate() {
+            let updated = self.nearest(t, node, aim);
+            let delivery = updated.is_some().then_some(&self.best);
+            let moved = Move { value: updated.unwrap_or(self.states[t][node].clone()), delivery };
             watch(node, &moved, &self.states);
-            self.idle[node] = if way.is_none() { self.idle[node] + 1 } else { 0 };
+            self.idle[node] = if delivery.is_none() { self.idle[node] + 1 } else { 0 };
             for &(time, from) in
-                moved.delivery.iter().filter(|_| scenario.window > 1).flat_map(|c| &c.heard)
+                delivery.iter().filter(|_| scenario.window > 1).flat_map(|d| &d.settled)
             {
                 self.used[node * scenario.m + from] = time;
             }
@@ -112,166 +86,143 @@ impl<'a, T: Value> Steering<'a, T> {
         self.states.push(next);
     }
 
-    /// The nearest value to `aim`: by the lowest delivery, by the highest, or by skipping.
-    fn nearest(&mut self, t: usize, node: usize, aim: &T) -> (T, Option<usize>) {
-        let (scenario, own) = (self.scenario, self.states[t][node].clone());
-        let skips =
-            if scenario.window == 1 { Some(false) } else { scenario.skips(self.schedule, t, node) };
-        if skips == Some(true) {
-            return (own, None);
+    /// The nearest value to `aim`, with its delivery in `best`; `None` if skipping is nearer.
+    fn nearest(&mut self, t: usize, node: usize, aim: &T) -> Option<T> {
+        let (window, schedule) = (self.scenario.window, self.schedule);
+        let skips = |t: usize| schedule::skips(schedule, window, t, node);
+        if window > 1 && skips(t) == Some(true) {
+            return None;
         }
-        let miss = |value: &T| if value > aim { value.clone() - aim } else { aim.clone() - value };
-        let mut best = (self.deliver(t, node, 0, aim), Some(0));
-        if scenario.window > 1 || scenario.late > 0 {
-            let value = self.deliver(t, node, 1, aim);
-            if miss(&value) < miss(&best.0) {
-                best = (value, Some(1));
+        let mut nearest = None;
+        for upward in
+            [false, true].into_iter().take(1 + usize::from(window + self.scenario.late > 1))
+        {
+            self.settle(t, node, upward);
+            if self.scenario.algorithm.rank_limit() == 0 {
+                self.consider(aim, &mut nearest);
+            } else {
+                self.consider_each_rank(t, node, aim, &mut nearest);
             }
         }
-        let must_skip = |&t: &usize| scenario.skips(self.schedule, t, node) == Some(true);
-        let has_room =
-            || self.idle[node] + (t + 1..).take_while(must_skip).count() + 1 < scenario.window;
-        if skips.is_none() && has_room() && miss(&own) < miss(&best.0) {
-            best = (own, None);
-        }
-        best
+        let must_skip = (t + 1..).take_while(|&t| skips(t) == Some(true));
+        let may_skip =
+            window > 1 && skips(t).is_none() && self.idle[node] + must_skip.count() + 1 < window;
+        nearest
+            .filter(|value| !may_skip || value.distance(aim) <= self.states[t][node].distance(aim))
     }
 
-    /// Fills in delivery 0, the lowest, or 1, the highest, and returns its nearest value to `aim`.
-    fn deliver(&mut self, t: usize, node: usize, way: usize, aim: &T) -> T {
-        let Self { scenario, schedule, states, used, deliveries, .. } = self;
-        let (inbox, delivery, upward) = (scenario.inbox(t, node), &mut deliveries[way], way == 1);
-        let value = |&(time, from): &(usize, usize)| &states[time][from];
+    /// Makes `tried` the best delivery if it comes nearer to `aim` than `nearest`.
+    fn consider(&mut self, aim: &T, nearest: &mut Option<T>) {
+        let value = self.tried.nearest(aim, &self.states);
+        if nearest.as_ref().is_none_or(|best| value.distance(aim) < best.distance(aim)) {
+            *nearest = Some(value);
+            std::mem::swap(&mut self.best, &mut self.tried);
+        }
+    }
+
+    /// Decoys raise the node's rank, so that it drops more. A free value that stays on the own one
+    /// is kept, and dilutes the mean; it can move to a side once the rank is at its limit there.
+    fn consider_each_rank(&mut self, t: usize, node: usize, aim: &T, nearest: &mut Option<T>) {
+        let (algorithm, inbox) = (&self.scenario.algorithm, self.scenario.inbox(t, node));
+        let (limit, liars, own) =
+            (algorithm.rank_limit(), inbox.byzantine.len(), &self.states[t][node]);
+        let heard = || inbox.common.iter().map(|&from| &self.states[t][from]);
+        let rank = [
+            heard().filter(|value| own.exceeds(value)).count(),
+            heard().filter(|value| value.exceeds(own)).count(),
+        ];
+        let [low, high] = rank.map(|count| limit.saturating_sub(count).min(liars));
+        let settled = self.tried.settled.clone();
+        for decoys in iproduct!(0..=low, 0..=high).filter(|(low, high)| low + high <= liars) {
+            let rank = [rank[0] + decoys.0, rank[1] + decoys.1];
+            self.tried.settled.clone_from(&settled);
+            (self.tried.own, self.tried.free) = ((t, node), liars - decoys.0 - decoys.1);
+            (self.tried.decoys, self.tried.crosses) = (decoys.into(), rank.map(|at| at >= limit));
+            self.tried.average = algorithm.average_or_rest(inbox.heard, rank);
+            self.consider(aim, nearest);
+        }
+    }
+
+    /// Settles in `tried` which values arrive: the highest that can, or the lowest.
+    fn settle(&mut self, t: usize, node: usize, upward: bool) {
+        let Self { scenario, schedule, states, used, tried, .. } = self;
+        let inbox = scenario.inbox(t, node);
+        let value = |&(time, from): &Origin| &states[time][from];
         let pick = |&from: &usize| {
             if scenario.window == 1 {
                 return (t, from);
             }
-            let (earliest, latest) = scenario.held(schedule, t, node, from);
+            let (earliest, latest) = schedule::held(schedule, scenario.window, t, node, from);
             let times =
                 (earliest.max(used[node * scenario.m + from])..=latest).map(|time| (time, from));
             let better = |a, b| if upward { value(&b) > value(&a) } else { value(&b) < value(&a) };
             times.reduce(|a, b| if better(a, b) { b } else { a }).unwrap_or((t, from))
         };
-        delivery.heard.clear();
-        delivery.heard.extend(inbox.fault_free.iter().map(pick));
-        delivery
-            .heard
-            .sort_by(|a, b| value(a).partial_cmp(value(b)).unwrap_or(std::cmp::Ordering::Equal));
-        delivery.late.clear();
+        tried.settled.clear();
+        tried.settled.extend(inbox.common.iter().map(pick));
+        tried.settled.sort_by(|a, b| value(a).order(value(b)));
+        tried.late.clear();
         if scenario.late > 0 {
-            delivery.late.extend(delivery.heard.iter().map(|&(_, from)| from));
+            tried.late.extend(tried.settled.iter().map(|&(_, from)| from));
             if !upward {
-                delivery.late.reverse();
+                tried.late.reverse();
             }
-            delivery.late.extend(&inbox.faulty);
-            let settled = |from: usize| answer(schedule, Choice::Late { t, node, from });
-            delivery
-                .late
-                .sort_by_key(|&from| settled(from).map_or(1, |late| if late { 0 } else { 2 }));
-            delivery.late.truncate(scenario.late);
-            delivery.heard.retain(|(_, from)| !delivery.late.contains(from));
+            tried.late.extend(&inbox.byzantine);
+            let asked = |from: usize| answer(schedule, Choice::Late { t, node, from });
+            tried.late.sort_by_key(|&from| asked(from).map_or(1, |late| if late { 0 } else { 2 }));
+            tried.late.truncate(scenario.late);
+            tried.settled.retain(|(_, from)| !tried.late.contains(from));
         }
-        delivery.first =
-            if inbox.kept == 0 { 0 } else { delivery.heard.len() - scenario.f - inbox.kept };
-        let average = |first: usize| {
-            let kept = delivery.heard.iter().skip(first).take(inbox.kept);
-            T::mean(kept.map(value).chain([&states[t][node]]))
-        };
-        let low = average(delivery.first);
-        let high = if delivery.first == scenario.f { low.clone() } else { average(scenario.f) };
-        (delivery.low, delivery.high) = (low, high);
-        if *aim > delivery.high {
-            delivery.high.clone()
-        } else if *aim < delivery.low {
-            delivery.low.clone()
-        } else {
-            aim.clone()
+        (tried.own, tried.free) = ((t, node), inbox.heard - tried.settled.len());
+        tried.average.clone_from(&inbox.average);
+        if inbox.average.pools_own {
+            let place = tried.settled.partition_point(|other| value(other) < &states[t][node]);
+            tried.settled.insert(place, (t, node));
         }
     }
 }
 
-impl<T> Delivery<T> {
-    /// The `(time, sender)` of the values kept at the high or the low end of the range.
-    pub fn kept(
-        &self,
-        scenario: &Scenario,
-        kept: usize,
-        high: bool,
-    ) -> impl Iterator<Item = &(usize, usize)> {
-        self.heard.iter().skip(if high { scenario.f } else { self.first }).take(kept)
-    }
-}
-
-impl Delivery<f64> {
-    /// Whether `value` is nearer the high end of the range than the low.
-    pub fn is_high(&self, value: f64) -> bool {
-        2.0 * value > self.low + self.high
-    }
-}
-
-impl Delivery<Rational> {
-    /// The value that all faulty senders send to land the node on `goal`.
-    ///
-    /// As that value `v` rises from 0 to 1, the kept sum is `Σ clamp(v, h[i − δ], h[i])` over the
-    /// kept positions `i`. It is linear between the heard values `h`.
-    fn message(
-        &self,
-        scenario: &Scenario,
-        kept: usize,
-        states: &[Vec<Rational>],
-        goal: &Rational,
-    ) -> Rational {
-        if *goal == self.low {
-            return Rational::ZERO;
-        }
-        if *goal == self.high {
-            return Rational::ONE;
-        }
-        let heard: Vec<&Rational> =
-            self.heard.iter().map(|&(time, from)| &states[time][from]).collect();
-        let rise = |v: &Rational| -> Rational {
-            let ranges = heard[self.first..].iter().zip(&heard[scenario.f..]).take(kept);
-            ranges.fold(Rational::ZERO, |sum, (&low, &high)| sum + v.clamp(low, high) - low)
-        };
-        let needed = (goal - &self.low) * Rational::from(kept + 1);
-        let above = heard.partition_point(|v| rise(v) < needed);
-        let (from, to) = (heard[above - 1], heard[above]);
-        from + (to - from) * (needed - rise(from)) / (rise(to) - rise(from))
-    }
-}
-
-/// Flies `plan` exactly, and replays what the adversary did through the literal algorithm.
+/// Follows `plan` exactly, and replays what the adversary did through the literal rule. `None` if
+/// `budget` ends first.
 pub(crate) fn realise(
     system: &System,
     scenario: &Scenario,
     schedule: &Schedule,
     plan: &Plan<Rational>,
-) -> Result<Execution> {
-    let mut script = Script {
-        faulty: scenario.faulty().to_vec(),
-        inputs: vec![Rational::ZERO; system.n()],
-        ..Script::default()
-    };
-    for (&node, input) in scenario.nodes.iter().zip(&plan[0]) {
-        script.inputs[node] = input.clone();
+    budget: &Budget,
+) -> Result<Option<Execution>> {
+    let (nodes, mut inputs) = (&scenario.nodes, vec![Rational::ZERO; system.n()]);
+    for (&node, input) in nodes[..scenario.m].iter().zip(&plan.aims[0]) {
+        inputs[node] = input.clone();
     }
-    let mut steering = Steering::new(scenario, schedule, plan[0].clone());
-    for (t, aims) in plan[1..].iter().enumerate() {
-        let mut steps = vec![Action::default(); system.n()];
-        steering.round(aims, |node, moved, states| {
-            let (inbox, step) = (scenario.inbox(t, node), &mut steps[scenario.nodes[node]]);
+    let mut run = Execution::start(system, scenario.faulty(), inputs)?;
+    let mut steering = Steering::new(scenario, schedule, plan);
+    for t in 0..plan.aims.len() - 1 {
+        if budget.is_spent() {
+            return Ok(None);
+        }
+        let mut actions = vec![Action::default(); system.n()];
+        steering.round(plan, |node, moved, states| {
+            let (inbox, action) = (scenario.inbox(t, node), &mut actions[nodes[node]]);
             let Some(delivery) = moved.delivery else {
-                step.skip = true;
+                action.skip = true;
                 return;
             };
-            let value = delivery.message(scenario, inbox.kept, states, &moved.value);
-            step.messages
-                .extend(inbox.faulty.iter().map(|&from| (scenario.nodes[from], value.clone())));
-            step.late.extend(delivery.late.iter().map(|&from| scenario.nodes[from]));
-            let stale = delivery.heard.iter().filter(|&&(time, _)| time < t);
-            step.ages.extend(stale.map(|&(time, from)| (scenario.nodes[from], t - time)));
+            if !inbox.byzantine.is_empty() {
+                let decoys = (0..2).flat_map(|side| vec![OUTSIDE[side]; delivery.decoys[side]]);
+                let free = std::iter::repeat(delivery.message(states, &moved.value));
+                let senders = inbox.byzantine.iter().map(|&from| nodes[from]);
+                action.messages.extend(senders.zip(decoys.map(Rational::from).chain(free)));
+            }
+            let broadcasting = inbox.common.iter().filter(|&&from| from >= scenario.m);
+            action
+                .messages
+                .extend(broadcasting.map(|&from| (nodes[from], states[t][from].clone())));
+            action.late.extend(delivery.late.iter().map(|&from| nodes[from]));
+            let stale = delivery.settled.iter().filter(|&&(time, _)| time < t);
+            action.ages.extend(stale.map(|&(time, from)| (nodes[from], t - time)));
         });
-        script.rounds.push(steps);
+        run = run.extended(system, actions)?;
     }
-    script.replay(system)
+    Ok(Some(run))
 }

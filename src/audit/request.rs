@@ -155,7 +155,7 @@ impl Request<'_> {
         let (network, mut found) =
             (ReducedGraphs::new(self.system, &partition.faulty), Findings::default());
         audit.rootless = network.separate([&partition.left, &partition.right], &mut found);
-        let attack = runs.then(|| partition.attack(self.system, self.k)).transpose()?;
+        let attack = runs.then(|| partition.evidence(self.system, self.k, &self.budget.share(0.5))).transpose()?;
         if attack.is_some() {
             let detail = "a replayed attack keeps the spread at 1 for ever";
             found.conclude(Step::Theorem, Verdict::Violated, 1, detail.into());

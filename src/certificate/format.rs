@@ -8,7 +8,8 @@ use serde_json::value::RawValue;
 
 use crate::number::Exact;
 use crate::protocol::System;
-use crate::protocol::scenario::Slots;
+use crate::protocol::range::Slots;
+use crate::protocol::schedule::{Choice, Question};
 use crate::protocol::stored::{StoredExecution, StoredSystem};
 
 /// The claim `lower ≤ c(k) ≤ upper`, with the evidence for both ends.
@@ -76,6 +77,8 @@ pub(crate) enum Justification<'a> {
     Chain(Vec<usize>),
     /// The worst single round, found by counting under each listed fault set.
     OneRound(#[serde(borrow)] Cases<'a>),
+    /// The rounds are a product of matrices, which the checker multiplies out. Since version 2.
+    Product,
     /// A tree for each listed fault set and pair.
     Cases(#[serde(borrow)] Cases<'a>),
 }
@@ -132,8 +135,30 @@ pub(crate) enum TreeNode {
     Late(usize, usize, usize),
     /// `[t, node, from, time]`
     Before(usize, usize, usize, usize),
+    /// `[t, node, side, count]`. Since version 2.
+    Beyond(usize, usize, usize, usize),
     /// The multiplier of the objective, and those of the rows.
     Leaf { scale: String, rows: Vec<Multiplier> },
+}
+
+impl TreeNode {
+    pub fn asking(question: Question) -> Self {
+        match question {
+            Question::Order { t, a, b } => Self::Order(t, a, b),
+            Question::Schedule(Choice::Skip { t, node }) => Self::Skip(t, node),
+            Question::Schedule(Choice::Late { t, node, from }) => Self::Late(t, node, from),
+            Question::Schedule(Choice::Before { t, node, from, time }) => {
+                Self::Before(t, node, from, time)
+            }
+            Question::Schedule(Choice::Beyond { t, node, side, count }) => {
+                Self::Beyond(t, node, side, count)
+            }
+        }
+    }
+
+    pub fn text(&self) -> NodeText<'static> {
+        NodeText(Cow::Owned(serde_json::value::to_raw_value(self).unwrap_or_default()))
+    }
 }
 
 /// `[t, A, B, multiplier]` for the row that links the slots `A` and `B` of time `t` to time `t − 1`.

@@ -13,11 +13,21 @@
 //! no `s_t` with a positive coefficient for `t ≥ 1`, then `E_0[1] ≤ 1` bounds the objective by the
 //! largest coefficient at time 0.
 
+use std::iter::Sum;
+use std::ops::{Mul, Sub};
+
+use dashu_base::BitTest;
+
 use super::format::Multiplier;
-use super::tree::Question;
 use crate::error::{Error, Result, bail, quoted};
 use crate::number::{self, IBig, Rational};
-use crate::protocol::scenario::{Choice, NextRange, Scenario, Slots, members};
+use crate::protocol::range::{NextRange, Slots, members};
+use crate::protocol::scenario::Scenario;
+use crate::protocol::schedule::{Question, orders_of, schedule_of};
+
+/// Multipliers of up to this many bits are summed in `i128`. A side has at most 32 bits, which
+/// leaves room for 2^30 rows, more than a file can hold.
+const NARROW_BITS: usize = 64;
 
 /// The executions of `k` rounds under one fault set.
 #[derive(Clone)]
@@ -25,15 +35,15 @@ pub(super) struct Region<'a> {
     pub scenario: &'a Scenario,
     pub k: usize,
     denominator: i32,
-    /// For each round, its ranges and their ends at every set.
-    rounds: Vec<(Vec<NextRange>, Vec<Ends>)>,
+    /// For each round, its ranges, and their ends at every set that these allow as a level set.
+    rounds: Vec<(Vec<NextRange>, Vec<(Slots, Ends)>)>,
 }
 
-/// `(lo, hi)` of each slot at one set, in units of `1 / denominator`.
+/// `(lo, hi)` of each state at one set, in units of `1 / denominator`.
 type Ends = Vec<(i32, i32)>;
 
 /// The terms of the weighted sum that link one time to the one before.
-type Rows = Vec<(Slots, Slots, IBig)>;
+type Rows<T = IBig> = Vec<(Slots, Slots, T)>;
 
 impl<'a> Region<'a> {
     pub fn new(scenario: &'a Scenario, k: usize) -> Result<Self> {
@@ -60,38 +70,49 @@ impl<'a> Region<'a> {
         }
         let mut by_time = self.by_time(rows)?;
         by_time[self.k] = vec![(1 << p, 0, scale.clone()), (0, 1 << q, scale.clone())];
-        let (mut schedule, mut orders) = (Vec::<(Choice, bool)>::new(), vec![Vec::new(); self.k]);
-        for &(question, yes) in path {
-            match question {
-                Question::Order { t, a, b } => orders[t].push(if yes { (a, b) } else { (b, a) }),
-                Question::Schedule(choice) => schedule.push((choice, yes)),
-            }
-        }
-        let mut largest = IBig::ZERO;
+        let schedule = schedule_of(path);
         for t in 0..self.k {
             self.tabulate(t, self.scenario.next_ranges(&schedule, t));
-            let is_level_set =
-                |set: &Slots| orders[t].iter().all(|(a, b)| set >> a & 1 >= set >> b & 1);
-            for set in (1..(1 << self.scenario.slots(t)) - 1).filter(is_level_set) {
-                let ends = &self.rounds[t].1[set as usize];
+        }
+        let narrowed = |rows: &Rows| -> Option<Rows<i128>> {
+            let narrow = |y: &IBig| i128::try_from(y).ok().filter(|_| y.bit_len() <= NARROW_BITS);
+            rows.iter().map(|(a, b, y)| Some((*a, *b, narrow(y)?))).collect()
+        };
+        let largest = match by_time.iter().map(narrowed).collect::<Option<Vec<_>>>() {
+            Some(by_time) => self.largest_at_start(path, &by_time)?.into(),
+            None => self.largest_at_start(path, &by_time)?,
+        };
+        Ok(Rational::from(largest) / Rational::from(scale * self.denominator))
+    }
+
+    /// The largest coefficient of the weighted sum at time 0, if none is positive later.
+    fn largest_at_start<T>(&self, path: &[(Question, bool)], by_time: &[Rows<T>]) -> Result<T>
+    where
+        T: Clone + Ord + From<i32> + Sum + Sub<Output = T> + Mul<Output = T>,
+    {
+        let mut largest = T::from(0);
+        for t in 0..self.k {
+            let orders: Vec<_> = orders_of(path).filter(|order| order.0 == t).collect();
+            let is_in_order =
+                |set: Slots| orders.iter().all(|(_, a, b)| set >> a & 1 >= set >> b & 1);
+            for (set, ends) in self.rounds[t].1.iter().filter(|(set, _)| is_in_order(*set)) {
                 let earned = weighted(&by_time[t + 1], |a, b| right(a, b, ends));
-                let coefficient =
-                    earned - weighted(&by_time[t], |a, b| left(a, b, set)) * self.denominator;
+                let spent = weighted(&by_time[t], |a, b| left(a, b, *set) * self.denominator);
                 if t == 0 {
-                    largest = largest.max(coefficient);
-                } else if coefficient > IBig::ZERO {
+                    largest = largest.max(earned - spent);
+                } else if earned > spent {
                     bail!("the multipliers leave the level set {set:#b} of time {t} unbounded");
                 }
             }
         }
-        Ok(Rational::from(largest) / Rational::from(scale * self.denominator))
+        Ok(largest)
     }
 
     fn by_time(&self, rows: &[Multiplier]) -> Result<Vec<Rows>> {
         let (mut by_time, mut rise) = (vec![Rows::new(); self.k + 1], vec![IBig::ZERO; self.k]);
         for &(t, a, b, ref text) in rows {
             let one_sided = a == 0 || b == 0;
-            let exists = (1..self.k).contains(&t) && (a | b) >> self.scenario.slots(t) == 0;
+            let exists = (1..self.k).contains(&t) && (a | b) >> self.scenario.states(t) == 0;
             if !exists || (one_sided && (a | b).count_ones() != 1) {
                 bail!("there is no row [{t}, {a}, {b}]");
             }
@@ -110,26 +131,23 @@ impl<'a> Region<'a> {
     /// Makes `rounds[t]` the table of `ranges`, unless the leaf before left it so.
     fn tabulate(&mut self, t: usize, ranges: Vec<NextRange>) {
         if self.rounds[t].0 != ranges {
-            let ends = |set: Slots| {
-                ranges
-                    .iter()
-                    .map(|range| {
-                        (range.low(set, self.denominator), range.high(set, self.denominator))
-                    })
-                    .collect()
+            let with_ends = |set: Slots| {
+                Some((set, ranges.iter().map(|range| range.ends(set)).collect::<Option<_>>()?))
             };
-            let table = (0..1 << self.scenario.slots(t)).map(ends).collect();
+            let sets =
+                (0..1 << self.scenario.slots(t)).filter(|&set| self.scenario.splits_states(t, set));
+            let table = sets.filter_map(with_ends).collect();
             self.rounds[t] = (ranges, table);
         }
     }
 }
 
-fn weighted(rows: &Rows, side: impl Fn(Slots, Slots) -> i32) -> IBig {
-    rows.iter()
-        .map(|(a, b, y)| (y, side(*a, *b)))
-        .filter(|term| term.1 != 0)
-        .map(|(y, side)| y * side)
-        .sum()
+fn weighted<T>(rows: &Rows<T>, side: impl Fn(Slots, Slots) -> i32) -> T
+where
+    T: Clone + From<i32> + Sum + Mul<Output = T>,
+{
+    let terms = rows.iter().map(|(a, b, y)| (y, side(*a, *b))).filter(|term| term.1 != 0);
+    terms.map(|(y, side)| y.clone() * T::from(side)).sum()
 }
 
 /// The right side of the row `(a, b)` at a set with these `ends`.

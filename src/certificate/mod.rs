@@ -1,26 +1,27 @@
 //! Certificates and their checker. `docs/certificates.md` argues why a checked one is a proof.
 //!
 //! The checker trusts the graph, the protocol and whole-number arithmetic. It uses no float and no
-//! solver, and imports nothing from the search.
+//! solver, and imports nothing from an engine.
 
 mod cover;
 pub(crate) mod format;
 mod leaf;
+mod lemma;
 pub(crate) mod one_round;
+pub(crate) mod product;
 mod tree;
 
 use std::fmt;
 
-use rayon::prelude::*;
+use format::Document;
+pub(crate) use lemma::check_lemma;
 
-use crate::error::{Error, Result, bail};
+use crate::budget::Budget;
+use crate::error::{Error, Result, bail, defect};
 use crate::limits;
 use crate::number::Rational;
-use crate::protocol::scenario::Scenario;
 use crate::protocol::stored::require_schema;
 use crate::protocol::{Execution, System};
-use format::{Cases, Document, Justification, Lemma, Pair};
-use leaf::Region;
 
 /// What a checked certificate proves: `lower ≤ c(k) ≤ upper` for its system.
 #[derive(Debug, Clone)]
@@ -98,10 +99,13 @@ fn check(document: &Document<'_>, system: &System) -> Result<Execution> {
     }
     let witness = check_witness(document, system).map_err(|error| error.at("witness"))?;
     for (index, lemma) in document.proof.iter().enumerate() {
-        check_lemma(system, lemma, &document.proof[..index])
+        check_lemma(system, lemma, &document.proof[..index], &Budget::unlimited())
             .map_err(|error| error.at(format!("lemma {index} (k = {})", lemma.rounds)))?;
     }
     match document.proof.last() {
+        Some(last) if last.rounds == document.k && last.upper.0 < document.lower.0 => {
+            defect!("the witness leaves more than the checked bound of {}", last.upper.0)
+        }
         Some(last) if last.rounds == document.k && last.upper.0 <= document.upper.0 => Ok(witness),
         Some(last) => bail!(
             "upper: {} is claimed for k = {}, and the last lemma gives {} for k = {}",
@@ -120,14 +124,7 @@ fn check_witness(document: &Document<'_>, system: &System) -> Result<Execution> 
     if let Some(error) = document.witness.disagreement(system, &run) {
         return Err(error);
     }
-    let size_allowed = run.faulty().len() <= system.f();
-    if !system.fixed_faulty().map_or(size_allowed, |fixed| fixed == run.faulty()) {
-        bail!("the model does not allow the fault set {}", system.graph().labels(run.faulty()));
-    }
-    let (low, high) = run.hull(0, 1);
-    if low < Rational::ZERO || high > Rational::ONE {
-        bail!("an input lies outside [0, 1]");
-    }
+    check_start(system, &run)?;
     if run.rounds() != document.k {
         bail!("it has {} rounds, and k is {}", run.rounds(), document.k);
     }
@@ -137,75 +134,14 @@ fn check_witness(document: &Document<'_>, system: &System) -> Result<Execution> 
     Ok(run)
 }
 
-fn check_lemma(system: &System, lemma: &Lemma<'_>, earlier: &[Lemma<'_>]) -> Result<()> {
-    let proved = match &lemma.by {
-        Justification::Validity => Rational::ONE,
-        Justification::Chain(parts) => chained(system, lemma.rounds, parts, earlier)?,
-        Justification::OneRound(cases) if lemma.rounds == 1 => by_counting(system, cases)?,
-        Justification::OneRound(_) => bail!("counting settles one round only"),
-        Justification::Cases(cases) => return check_cases(system, lemma, cases),
-    };
-    if proved > lemma.upper.0 {
-        bail!("its rule proves {proved}, not the claimed {}", lemma.upper.0);
+/// `run` has a fault set that the model allows, and inputs in `[0, 1]`.
+pub(crate) fn check_start(system: &System, run: &Execution) -> Result<()> {
+    if !system.threat().allows(system.graphs(), run.faulty()) {
+        bail!("the model does not allow the fault set {}", system.graph().labels(run.faulty()));
     }
-    Ok(())
-}
-
-/// `c(j + k) ≤ c(j)·c(k)`, wherever the system starts afresh after `j` rounds.
-fn chained(
-    system: &System,
-    rounds: usize,
-    parts: &[usize],
-    earlier: &[Lemma<'_>],
-) -> Result<Rational> {
-    let (mut done, mut product) = (0, Rational::ONE);
-    for &part in parts {
-        let Some(lemma) = earlier.get(part) else {
-            bail!("the chain uses lemma {part}, which does not come before it");
-        };
-        if done > 0 && !system.restarts_at(done) {
-            bail!("the chain breaks after {done} rounds, where the system does not start afresh");
-        }
-        done += lemma.rounds;
-        product *= &lemma.upper.0;
-        if done > rounds || crate::number::digits(&product) > limits::DIGITS {
-            bail!("the chain runs past its {rounds} rounds or past {} digits", limits::DIGITS);
-        }
-    }
-    if done < rounds {
-        bail!("the chain covers only {done} rounds");
-    }
-    Ok(product)
-}
-
-fn by_counting(system: &System, cases: &Cases<'_>) -> Result<Rational> {
-    let fault_sets = cover::fault_sets(system, cases)?;
-    if !one_round::applies(system, fault_sets.len()) {
-        bail!("counting does not apply under delay, or to a case this large");
-    }
-    let widest = |faulty: &Vec<usize>| one_round::widest(&Scenario::new(system, faulty)).spread;
-    Ok(fault_sets.iter().map(widest).max().unwrap_or_default())
-}
-
-/// Every fault set and every pair of fault-free nodes has a tree, up to checked symmetries.
-fn check_cases(system: &System, lemma: &Lemma<'_>, cases: &Cases<'_>) -> Result<()> {
-    for (faulty, listed) in cover::fault_sets(system, cases)?.iter().zip(&cases.fault_sets) {
-        let place = format!("fault set {{{}}}", system.graph().labels(faulty));
-        let scenario = Scenario::new(system, faulty);
-        let pairs = cover::pairs(system, &scenario, listed).map_err(|error| error.at(&place))?;
-        let region = Region::new(&scenario, lemma.rounds).map_err(|error| error.at(&place))?;
-        let flaw =
-            |region: &mut Region<'_>, (&pair, case): (&[usize; 2], &Pair<'_>)| {
-                let error = tree::check(region, pair, &lemma.upper.0, &case.tree).err()?;
-                Some(error.at(format!(
-                    "pair {}",
-                    system.graph().labels(&pair.map(|a| scenario.nodes[a]))
-                )))
-            };
-        let flaws = pairs.par_iter().zip(&listed.pairs).map_with(region, flaw);
-        if let Some(error) = flaws.find_map_first(|flaw| flaw) {
-            return Err(error.at(place));
-        }
+    let (low, high) = run.hull(0, 1);
+    if low < Rational::ZERO || high > Rational::ONE {
+        bail!("an input lies outside [0, 1]");
     }
     Ok(())
 }

@@ -2,11 +2,14 @@
 //!
 //! One round's spread is largest on 0/1 inputs. For the pair `p`, `q`, a node that only `p` hears
 //! is best at 1, and one that only `q` hears at 0. What is left to try is how many of the nodes
-//! that both hear are 1, and the inputs of `p` and `q` themselves.
+//! that both hear are 1, and the inputs of `p` and `q` themselves. Twins can swap places, so two of
+//! each class stand for all.
 
 use itertools::{Itertools, iproduct};
 
-use crate::number::{Rational, ratio};
+use crate::budget::Budget;
+use crate::graph::symmetry::twins;
+use crate::number::Rational;
 use crate::protocol::System;
 use crate::protocol::scenario::Scenario;
 
@@ -19,52 +22,60 @@ pub(crate) struct Widest {
     pub spread: Rational,
     /// The node that ends highest.
     pub high: usize,
-    /// The nodes with input 1.
+    /// The nodes with input 1, and the broadcasting ones that send 1.
     pub ones: Vec<usize>,
 }
 
-/// Whether counting is right for `system`, and quick for this many fault sets.
-pub(crate) fn applies(system: &System, fault_sets: usize) -> bool {
-    let size = system.graph().edge_count() + system.n();
-    system.window() == 1 && fault_sets.saturating_mul(system.n() * size) <= WORK
+pub(crate) struct Counter {
+    twins: Vec<usize>,
+    is_mirrored: bool,
 }
 
-pub(crate) fn widest(scenario: &Scenario) -> Widest {
-    let (mut widest, mut best) = (Widest::default(), (0, 1));
-    for [p, q] in (0..scenario.m).array_combinations() {
-        let hears = |node: usize, from: &usize| {
-            scenario.inbox(0, node).fault_free.binary_search(from).is_ok()
+impl Counter {
+    /// `None` unless counting is right for `system`, and quick for this many fault sets.
+    pub fn new(system: &System, fault_sets: usize) -> Option<Self> {
+        let twins = twins(&system.graphs()[..1]);
+        let candidates: usize = twins.iter().counts().values().map(|&count| count.min(2)).sum();
+        let size = system.graph().edge_count() + system.n();
+        (system.window() == 1 && fault_sets.saturating_mul(candidates * size) <= WORK)
+            .then(|| Self { twins, is_mirrored: system.is_mirrored() })
+    }
+
+    /// `None` if `budget` ends first.
+    pub fn widest(&self, scenario: &Scenario, budget: &Budget) -> Option<Widest> {
+        let classes = (0..scenario.m).into_group_map_by(|&a| self.twins[scenario.nodes[a]]);
+        let candidates = classes.values().flat_map(|class| class.iter().take(2)).sorted();
+        let table = |&node: &usize| {
+            let of_count = |ones| [false, true].map(|own| scenario.extremes(0, node, own, ones));
+            (node, (0..=scenario.inbox(0, node).common.len()).map(of_count).collect_vec())
         };
-        let others = |node: usize| {
-            scenario.inbox(0, node).fault_free.iter().filter(|&&from| from != p && from != q)
-        };
-        let (both, only_p): (Vec<usize>, Vec<usize>) = others(p).partition(|from| hears(q, from));
-        let only_q = others(q).count() - both.len();
-        let (p_hears_q, q_hears_p) = (usize::from(hears(p, &q)), usize::from(hears(q, &p)));
-        for (shared, p_input, q_input) in iproduct!(0..=both.len(), 0..2, 0..2) {
-            let (up, p_parts) =
-                pulled(scenario, p, p_input, only_p.len() + shared + p_hears_q * q_input);
-            let zeros = only_q + both.len() - shared + q_hears_p * (1 - p_input);
-            let (down, q_parts) = pulled(scenario, q, 1 - q_input, zeros);
-            let parts = p_parts * q_parts;
-            let gap = (up * q_parts + down * p_parts).saturating_sub(parts);
-            if gap * best.1 > best.0 * parts {
-                best = (gap, parts);
-                let own = [(p, p_input), (q, q_input)]
-                    .into_iter()
-                    .filter(|own| own.1 == 1)
-                    .map(|own| own.0);
-                let ones = only_p.iter().chain(&both[..shared]).copied().chain(own).collect();
-                widest = Widest { spread: ratio(gap, parts), high: p, ones };
+        let tables = candidates.map(table).collect_vec();
+        let (mut widest, mut best) = (Widest::default(), (0u128, 1u128));
+        for (&(p, ref of_p), &(q, ref of_q)) in iproduct!(&tables, &tables) {
+            if p == q || (self.is_mirrored && p > q) {
+                continue;
+            } else if budget.is_spent() {
+                return None;
+            }
+            let senders = |node: usize| &scenario.inbox(0, node).common;
+            let hears = |node: usize, from: &usize| senders(node).binary_search(from).is_ok();
+            let others = senders(p).iter().filter(|&&from| from != q);
+            let (both, only_p): (Vec<usize>, Vec<usize>) = others.partition(|from| hears(q, from));
+            let (p_hears_q, q_hears_p) = (usize::from(hears(p, &q)), usize::from(hears(q, &p)));
+            for (shared, p_input, q_input) in iproduct!(0..=both.len(), 0..2, 0..2) {
+                let (high, p_parts) = of_p[only_p.len() + shared + p_hears_q * q_input][p_input][1];
+                let (low, q_parts) = of_q[shared + q_hears_p * p_input][q_input][0];
+                let gap =
+                    (high as u128 * q_parts as u128).saturating_sub(low as u128 * p_parts as u128);
+                let parts = p_parts as u128 * q_parts as u128;
+                if gap * best.1 > best.0 * parts {
+                    best = (gap, parts);
+                    let own = [(p, p_input), (q, q_input)].into_iter().filter(|own| own.1 == 1);
+                    let ones = only_p.iter().chain(&both[..shared]).copied();
+                    (widest.high, widest.ones) = (p, ones.chain(own.map(|own| own.0)).collect());
+                }
             }
         }
+        Some(Widest { spread: Rational::from_parts(best.0.into(), best.1.into()), ..widest })
     }
-    widest
-}
-
-/// How far `node` can be pulled to one end when `agreeing` fault-free senders are at that end.
-fn pulled(scenario: &Scenario, node: usize, own: usize, agreeing: usize) -> (usize, usize) {
-    let inbox = scenario.inbox(0, node);
-    let trim = scenario.trim(0, node);
-    (own + trim.most_ones(agreeing, inbox.fault_free.len() - agreeing), inbox.kept + 1)
 }

@@ -2,23 +2,14 @@
 
 use super::format::{NodeText, TreeNode};
 use super::leaf::Region;
+use crate::budget::Budget;
 use crate::error::{Error, Result, bail};
 use crate::number::Rational;
-use crate::protocol::scenario::{Choice, Scenario};
+use crate::protocol::scenario::Scenario;
+use crate::protocol::schedule::{Choice, Question};
 
 /// The deepest path that is checked.
 const DEPTH: usize = 10_000;
-
-#[derive(Clone, Copy)]
-pub(super) enum Question {
-    /// At time `t`, is slot `a` at least slot `b`?
-    Order {
-        t: usize,
-        a: usize,
-        b: usize,
-    },
-    Schedule(Choice),
-}
 
 /// Checks that in `region` node `pair[0]` ends at most `upper` above node `pair[1]`.
 pub(super) fn check(
@@ -26,9 +17,13 @@ pub(super) fn check(
     pair: [usize; 2],
     upper: &Rational,
     tree: &[NodeText<'_>],
+    budget: &Budget,
 ) -> Result<()> {
     let mut path: Vec<(Question, bool)> = Vec::new();
     for (at, text) in tree.iter().enumerate() {
+        if budget.is_spent() {
+            bail!("step {at}: the check was stopped");
+        }
         let place = |error: Error| error.at(format!("step {at}"));
         let step = serde_json::from_str(text.0.get()).map_err(|cause| place(Error::new(cause)))?;
         if let TreeNode::Leaf { scale, rows } = &step {
@@ -67,6 +62,9 @@ fn question(scenario: &Scenario, k: usize, step: &TreeNode) -> Option<Question> 
         TreeNode::Before(t, node, from, time) => {
             choice(Choice::Before { t, node, from, time }, t, node)
         }
-        TreeNode::Order(..) | TreeNode::Leaf { .. } => None,
+        TreeNode::Beyond(t, node, side @ 0..=1, count @ 1..) => {
+            choice(Choice::Beyond { t, node, side, count }, t, node)
+        }
+        TreeNode::Order(..) | TreeNode::Beyond(..) | TreeNode::Leaf { .. } => None,
     }
 }

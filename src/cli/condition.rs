@@ -8,7 +8,7 @@ use super::files::Files;
 use super::outputs::Outputs;
 use super::target::Target;
 use crate::budget::Budget;
-use crate::condition::{self, Tolerance};
+use crate::condition::{self, Partition, Tolerance};
 use crate::error::{Result, bail};
 use crate::input::Model;
 use crate::protocol::{Execution, System};
@@ -38,11 +38,13 @@ impl Condition {
             return self.largest(&model, &budget);
         }
         let system = &model.system;
-        system.require_bounded()?;
+        if system.is_papers() {
+            system.require_bounded()?;
+        }
         let line = spinner("deciding the condition");
         let answer = condition::decide(system, &budget);
         drop(line);
-        let stall = stall(system, &answer)?;
+        let stall = stall(system, &answer, &budget)?;
         let presentation = Presentation::new(
             &model.name,
             system,
@@ -71,7 +73,7 @@ impl Condition {
             (Some(f), _) => (Verdict::Holds, f.to_string()),
             (None, _) => (Verdict::Violated, "none: the graph fails even without faults".into()),
         };
-        let stall = stall(&system, &answer)?;
+        let stall = stall(&system, &answer, budget)?;
         let mut next = section(&system, &answer, stall.as_ref());
         next.text = format!("at f = {}, {}", system.f(), next.text);
         let presentation = Presentation::new(
@@ -95,6 +97,12 @@ impl Condition {
     }
 }
 
-fn stall(system: &System, answer: &condition::Condition) -> Result<Option<Execution>> {
-    answer.partition().map(|partition| partition.attack(system, 2 * system.period())).transpose()
+fn stall(
+    system: &System,
+    answer: &condition::Condition,
+    budget: &Budget,
+) -> Result<Option<Execution>> {
+    let attack =
+        |split: &Partition| split.evidence(system, 2 * system.period(), &budget.overtime());
+    answer.partition().map(attack).transpose()
 }

@@ -8,10 +8,11 @@ use clap::{Args, ValueEnum};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::budget::Budget;
+use crate::engine::{Method, Progress};
 use crate::error::{Result, bail};
 use crate::number::decimal;
 use crate::output::write_file;
-use crate::search::{Engine, Options, Progress, Worst};
+use crate::search::{Options, Worst};
 use crate::smt::Encoding;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -42,13 +43,13 @@ pub struct Engines {
 impl Engines {
     /// The options, with a progress line that shows on a terminal until they are dropped.
     pub fn options(&self, budget: Budget) -> Result<Options> {
-        let engine = match (self.engine, self.encoding) {
-            (Name::Z3, encoding) => Engine::Z3(encoding),
+        let method = match (self.engine, self.encoding) {
+            (Name::Z3, encoding) => Method::Z3(encoding),
             (_, Some(_)) => bail!("--encoding goes with --engine z3"),
-            (Name::Auto | Name::Layers, None) => Engine::Layers,
-            (Name::Enumerate, None) => Engine::Enumerate,
+            (Name::Auto | Name::Layers, None) => Method::Certified,
+            (Name::Enumerate, None) => Method::Enumerate,
         };
-        if self.certificate.is_some() && engine != Engine::Layers {
+        if self.certificate.is_some() && method != Method::Certified {
             bail!("--certificate needs --engine layers");
         }
         let line = spinner("searching");
@@ -60,7 +61,13 @@ impl Engines {
             ));
         };
         let certify = self.certificate.is_some();
-        Ok(Options { budget, certify, engine, shard: None, progress: Some(Arc::new(show)) })
+        Ok(Options {
+            budget,
+            certify,
+            method,
+            progress: Some(Arc::new(show)),
+            ..Options::default()
+        })
     }
 
     /// Writes the certificate, if one was asked for.

@@ -83,7 +83,8 @@ impl Merge {
         let Merged { certificate, certified, unfinished } = merge(&parts)?;
         drop(line);
         let written = write_file(out, |file| file.write_all(certificate.as_bytes()));
-        let (system, found) = (&certified.system, Worst::new(certified.witness, certified.upper));
+        let system = &certified.system;
+        let found = Worst::new(system, certified.witness, certified.upper)?;
         let interval = found.interval();
         let printed = if self.json {
             let body = worst::to_json(system, &found).with("unfinished_shards", json!(unfinished));

@@ -66,7 +66,7 @@ impl Search {
             found.upper = crate::Rational::ONE;
         }
         sections.extend([
-            worst::section(&found.interval(), k),
+            worst::section(&found.interval(), k).with(worst::stop(found.stopped)),
             worst::adversary(system, &found.witness, Extent::Screen),
         ]);
         let presentation = Presentation {

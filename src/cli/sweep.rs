@@ -133,7 +133,7 @@ impl Sweep {
         };
         let Self { f, k, timing, complement, only, .. } = *self;
         let (timeout, layout) = (self.resources.timeout, Layout { format, only });
-        Ok(Question { f, k, timing, complement, timeout, layout })
+        Ok(Question { f, k, timing, complement, timeout, layout, screening: Default::default() })
     }
 }
 

@@ -1,15 +1,16 @@
-//! The condition on large graphs: one pruned search over all fault sets at once.
+//! Closed sets on large graphs: one pruned search over all fault sets at once. Whatever the system
+//! says, faulty nodes are Byzantine here, and their scope is total.
 //!
 //! Each node has a [`Label`] that says what it may still be. A node leaves a side once it hears too
 //! many outsiders even if the faults not yet placed all fall among them, and leaving spreads. Most
 //! branches die of that within a few decisions, long before a fault set is complete.
 
-use std::collections::HashMap;
-
 use itertools::{Itertools, iproduct};
 
-use super::{Condition, Partition, tolerance};
+use super::partition::{Condition, Partition};
+use super::tolerance::Tolerances;
 use crate::budget::Budget;
+use crate::graph::symmetry::twins;
 use crate::protocol::System;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -32,14 +33,16 @@ struct State {
 
 struct Search<'a> {
     system: &'a System,
+    tolerances: &'a Tolerances<'a>,
+    is_mirrored: bool,
     receivers: Vec<Vec<usize>>,
     /// Equal for nodes that may swap places.
     twins: Vec<usize>,
 }
 
 /// Gives up after `effort` visits of an edge, or thereabouts.
-pub(super) fn decide(system: &System, budget: &Budget, effort: usize) -> Condition {
-    let search = Search::new(system);
+pub(super) fn decide(tolerances: &Tolerances<'_>, budget: &Budget, effort: usize) -> Condition {
+    let (system, search) = (tolerances.system, Search::new(tolerances));
     let size = search.receivers.iter().map(Vec::len).sum::<usize>() + system.n();
     let mut pending = vec![search.start(budget)];
     for _ in 0..effort / size {
@@ -54,14 +57,9 @@ pub(super) fn decide(system: &System, budget: &Budget, effort: usize) -> Conditi
         }
         let Some((node, side)) = search.most_pressed(&state) else {
             let part = |member: fn(&Label) -> bool| state.labels.iter().positions(member).collect();
-            let (faulty, left) =
-                (part(|label| label.faulty == Some(true)), part(|label| label.may[0]));
-            return Condition::Violated(Partition::new(
-                system,
-                faulty,
-                left,
-                part(|label| label.may[1]),
-            ));
+            let sides = [part(|label| label.may[0]), part(|label| label.may[1])];
+            let faulty = part(|label| label.faulty == Some(true));
+            return Condition::Violated(Partition::new(system, faulty, vec![sides]));
         };
         pending.extend(search.branches(state, node, side));
     }
@@ -103,58 +101,36 @@ impl State {
 }
 
 impl<'a> Search<'a> {
-    fn new(system: &'a System) -> Self {
+    fn new(tolerances: &'a Tolerances<'a>) -> Self {
+        let system = tolerances.system;
         let mut receivers = vec![Vec::new(); system.n()];
-        system.union().edges().for_each(|(from, to)| receivers[from].push(to));
-        let mut twins: Vec<usize> = (0..system.n()).collect();
-        // Twins have the same neighbours: apart from themselves, or with themselves if linked.
-        for linked in [false, true].into_iter().filter(|_| system.period() == 1) {
-            let mut first = HashMap::new();
-            for node in 0..system.n() {
-                let around = |others: &[usize]| {
-                    others.iter().copied().merge(linked.then_some(node)).collect_vec()
-                };
-                let key = (around(system.graph().senders(node)), around(&receivers[node]));
-                twins[node] = twins[node].min(*first.entry(key).or_insert(node));
-            }
+        let union = system.union();
+        for to in 0..system.n() {
+            union.senders(to).iter().for_each(|&from| receivers[from].push(to));
         }
-        Self { system, receivers, twins }
+        let (is_mirrored, twins) = (tolerances.is_mirrored(), twins(system.graphs()));
+        Self { system, tolerances, is_mirrored, receivers, twins }
     }
 
-    /// Whom `node` hears in each round of the period, and how many outsiders it tolerates.
-    fn demands(&self, node: usize) -> impl Iterator<Item = (&'a [usize], usize)> {
-        let system = self.system;
-        (0..system.period())
-            .map(move |t| (system.graph_at(t).senders(node), tolerance(system, t, node)))
+    /// Whom `node` hears in each round of the period, and how many outsiders to `side` it bears.
+    fn demands(&self, node: usize, side: usize) -> impl Iterator<Item = (&'a [usize], usize)> {
+        let demands = self.tolerances.demands(node);
+        demands.map(move |(senders, bearing)| (senders, bearing.outsiders[side]))
     }
 
     fn start(&self, budget: &Budget) -> State {
-        let (n, fixed) = (self.system.n(), self.system.fixed_faulty());
-        let spare = if fixed.is_some() { 0 } else { self.system.f() };
-        let parts = |node: usize| (0..n).any(|other| other != node && self.may_part(node, other));
-        let classes = self.twins.iter().copied().unique();
-        let has_opposite: HashMap<usize, bool> =
-            classes.map(|node| (node, budget.is_spent() || parts(node))).collect();
+        let (n, threat) = (self.system.n(), self.system.threat());
+        let spare = if threat.fixed.is_some() { 0 } else { threat.faults };
+        let opposable = self.tolerances.opposable(budget);
         let label = |node: usize| {
-            let is_faulty = fixed.is_some_and(|fixed| fixed.binary_search(&node).is_ok());
+            let is_faulty = threat.fixed.iter().any(|fixed| fixed.binary_search(&node).is_ok());
             Label {
-                faulty: (spare == 0).then_some(is_faulty),
-                may: [!is_faulty && has_opposite[&self.twins[node]]; 2],
+                faulty: (spare == 0 || threat.trusts(node)).then_some(is_faulty),
+                may: [!is_faulty && opposable[node]; 2],
                 must: [false; 2],
             }
         };
         State { labels: (0..n).map(label).collect(), spare, changed: (0..n).collect() }
-    }
-
-    /// Whether two nodes may be on opposite sides. Every fault-free node that both hear is then an
-    /// outsider to one of them, and so is each to the other.
-    fn may_part(&self, a: usize, b: usize) -> bool {
-        let faults = self.system.fixed_faulty().map_or(self.system.f(), <[usize]>::len);
-        self.demands(a).zip(self.demands(b)).all(|((of_a, a_bears), (of_b, b_bears))| {
-            let common = of_a.len() + of_b.len() - of_a.iter().merge(of_b).dedup().count();
-            let mutual = usize::from(of_a.contains(&b)) + usize::from(of_b.contains(&a));
-            common + mutual <= a_bears + b_bears + faults
-        })
     }
 
     /// Draws all consequences of the changed labels; `None` if they contradict each other.
@@ -183,7 +159,7 @@ impl<'a> Search<'a> {
         if !label.may[side] {
             return if label.must[side] { state.blame(node) } else { Some(()) };
         }
-        for (senders, bears) in self.demands(node) {
+        for (senders, bears) in self.demands(node, side) {
             let (outsiders, takes_all_faults) = state.outsiders(senders, side);
             if outsiders > bears {
                 state.relabel(node, |label| label.may[side] = false);
@@ -208,7 +184,7 @@ impl<'a> Search<'a> {
         for (node, side) in iproduct!(0..state.labels.len(), 0..2)
             .filter(|&(node, side)| state.labels[node].may[side])
         {
-            for (senders, bears) in self.demands(node) {
+            for (senders, bears) in self.demands(node, side) {
                 let room = bears - state.outsiders(senders, side).0;
                 let weight = if state.labels[node].must[side] { 5.0 } else { 1.0 }
                     / (1u32 << room.min(30)) as f32;
@@ -236,10 +212,11 @@ impl<'a> Search<'a> {
         let is_alike =
             |&other: &usize| self.twins[other] == self.twins[node] && state.labels[other] == label;
         let alike = (0..state.labels.len()).filter(is_alike).collect_vec();
-        let is_mirrored = state
-            .labels
-            .iter()
-            .all(|label| label.may[0] == label.may[1] && label.must == [false; 2]);
+        let is_mirrored = self.is_mirrored
+            && state
+                .labels
+                .iter()
+                .all(|label| label.may[0] == label.may[1] && label.must == [false; 2]);
         let (mut yes, mut no) = (state.clone(), state);
         if label.faulty.is_none() {
             alike.iter().for_each(|&twin| no.relabel(twin, |label| label.faulty = Some(false)));

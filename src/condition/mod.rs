@@ -1,90 +1,106 @@
-//! The paper's condition on the graph, decided through closed sets.
+//! Whether the spread goes to 0 against every adversary.
 //!
-//! Under a fault set, a non-empty set of fault-free nodes is *closed* if each member hears at most
-//! `f` fault-free nodes outside it (`2f` if asynchronous; in every graph of a sequence). The
-//! condition holds if no fault set has two disjoint closed sets. Given two, the adversary keeps one
-//! at 0 and the other at 1 for ever.
+//! Keep of a state only who is at the minimum and who at the maximum. The spread fails to vanish
+//! exactly when such states, with both sets non-empty, can follow each other for ever. If every
+//! node gives weight to its own value the two sets can only shrink, so they end as two disjoint
+//! *closed* sets: [`small`] and [`large`] search for those. For the paper's rule that is its
+//! condition on reduced graphs. Otherwise the sets can move, and [`moving`] searches for a cycle.
 
 mod large;
+mod moving;
 mod partition;
-pub(crate) mod small;
+mod screen;
+mod small;
+mod swing;
 #[cfg(test)]
 mod tests;
+mod tolerance;
 
-pub use partition::Partition;
+pub(crate) use partition::Obstacle;
+pub use partition::{Condition, Partition};
+pub(crate) use screen::Screen;
 
 use crate::budget::Budget;
-use crate::protocol::System;
-use crate::verdict::Verdict;
+use crate::protocol::{Messages, Scope, System};
+use tolerance::Tolerances;
 
-/// Whether a system meets the condition.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Condition {
-    /// No fault set has two disjoint closed sets.
-    Holds,
-    /// This one has.
-    Violated(Partition),
-    /// The budget ran out.
-    Undecided,
-}
-
-impl Condition {
-    /// The answer without its evidence.
-    pub fn verdict(&self) -> Verdict {
-        match self {
-            Self::Holds => Verdict::Holds,
-            Self::Violated(_) => Verdict::Violated,
-            Self::Undecided => Verdict::Undecided,
-        }
-    }
-
-    pub(crate) fn partition(&self) -> Option<&Partition> {
-        match self {
-            Self::Violated(partition) => Some(partition),
-            Self::Holds | Self::Undecided => None,
-        }
-    }
-}
-
-/// Decides the condition for the fault sets of `system`.
+/// Decides whether `system` converges under all its fault sets. A rule or threat other than the
+/// paper's that breaks validity does not.
 pub fn decide(system: &System, budget: &Budget) -> Condition {
     decide_with_effort(system, budget, usize::MAX)
 }
 
 /// The same, giving up after about `effort` edge visits on a large graph.
 pub(crate) fn decide_with_effort(system: &System, budget: &Budget, effort: usize) -> Condition {
-    if system.n() <= small::FASTEST_UP_TO {
-        small::decide(system)
-    } else if let Some(partition) = isolated(system) {
-        Condition::Violated(partition)
+    let tolerances = Tolerances::new(system);
+    if system.is_papers() {
+        return match isolated(system) {
+            Some(partition) => Condition::Violated(partition),
+            None => closed_sets(&tolerances, budget, effort),
+        };
+    }
+    if system.overwhelmed().is_some() {
+        return Condition::Violated(Partition::without_sets(system, Obstacle::Invalid));
+    }
+    let in_step = match tolerances.opposable(budget).contains(&true) {
+        true => match closed_sets(&tolerances, budget, effort) {
+            Condition::Holds if tolerances.lets_sets_move() => {
+                moving::decide(&tolerances, budget, effort)
+            }
+            answer => answer,
+        },
+        false => Condition::Holds,
+    };
+    let has_two_states = system.n() - system.fixed_faulty().map_or(0, <[usize]>::len) > 1;
+    let may_swing = system.window() > 1 && tolerances.lets_sets_move() && has_two_states;
+    if may_swing && in_step.partition().is_none() { swing::decide(system, budget) } else { in_step }
+}
+
+/// Why [`decide`] may leave `system` undecided with time to spare.
+pub(crate) fn limit(system: &System) -> Option<String> {
+    let moves = Tolerances::new(system).lets_sets_move();
+    if moves && system.window() > 1 {
+        Some("no attack was found, and under delay this rule has no test for convergence".into())
+    } else if system.n() > small::NODES && (moves || !is_byzantine_total(system)) {
+        Some(format!("past {} nodes this rule and threat are decided only in part", small::NODES))
     } else {
-        large::decide(system, budget, effort)
+        None
     }
 }
 
-/// How many fault-free outsiders a member of a closed set may hear in the round after time `t`.
-///
-/// A node that keeps no value is not moved by any number. For one graph under all fault sets that
-/// changes no verdict, as [`isolated`] shows, so there the paper's own count stands.
-fn tolerance(system: &System, t: usize, node: usize) -> usize {
-    let as_in_paper = !system.is_periodic() && system.fixed_faulty().is_none();
-    if as_in_paper || system.kept(t, node) > 0 { system.f() + system.late() } else { system.n() }
+fn is_byzantine_total(system: &System) -> bool {
+    system.messages() == Messages::Byzantine && system.scope() == Scope::Total
 }
 
-/// The violation at a node that hears so few that it is closed alone once `f` of them are faulty.
+fn closed_sets(tolerances: &Tolerances<'_>, budget: &Budget, effort: usize) -> Condition {
+    let system = tolerances.system;
+    if system.n() > small::FASTEST_UP_TO {
+        // That search is for Byzantine messages, which can do more than broadcast ones, in the
+        // total scope, which allows fewer fault sets than the local one.
+        match large::decide(tolerances, budget, effort) {
+            Condition::Holds if system.scope() != Scope::Total => {}
+            Condition::Violated(_) if system.messages() != Messages::Byzantine => {}
+            answer => return answer,
+        }
+    }
+    small::decide(tolerances, budget, effort)
+}
+
+/// Under the paper's rule, the violation at a node that hears so few that it is closed alone once
+/// `f` of them are faulty.
 fn isolated(system: &System) -> Option<Partition> {
     let graph = system.graph();
-    if system.period() > 1 || system.fixed_faulty().is_some() || system.f() == 0 {
+    let has_choice = system.fixed_faulty().is_none() && system.threat().faults > 0;
+    if system.period() > 1 || system.n() == 1 || !has_choice {
         return None;
     }
     let node = (0..system.n()).find(|&node| system.kept(0, node) == 0)?;
-    let faulty: Vec<usize> =
-        graph.senders(node).iter().copied().take(system.most_faulty()).collect();
+    let faulty = system.threat().liars(graph.senders(node), system.most_faulty());
     let others = system.fault_free(&faulty).into_iter().filter(|&other| other != node).collect();
-    Some(Partition::new(system, faulty, vec![node], others))
+    Some(Partition::new(system, faulty, vec![[vec![node], others]]))
 }
 
-/// The largest `f` at which a graph meets the condition.
+/// The largest `f` up to which a graph meets the condition.
 pub(crate) struct Tolerance {
     /// The largest `f` proved to pass; `None` if not even 0 is.
     pub passes: Option<usize>,
@@ -92,7 +108,7 @@ pub(crate) struct Tolerance {
     pub next: Option<(System, Condition)>,
 }
 
-/// Raises `f` from 0 until the condition fails; it then fails for every larger `f` too.
+/// Raises `f` from 0 until the condition fails.
 pub(crate) fn largest_f(system: &System, budget: &Budget) -> Tolerance {
     for f in 0..system.n() {
         let system = system.with_f(f);

@@ -1,73 +1,179 @@
-//! The condition on small graphs, with node sets as bits.
+//! Closed sets under one fault set after another, with node sets as bits.
 //!
 //! The union of closed sets is closed, so every set has a largest closed subset, which peeling
 //! finds. The search gives each node in turn to one of two sides, peels both, and backs up as soon
-//! as one side is empty.
+//! as one side is empty. A broadcasting node must then take one side too, in each round.
 
-use super::{Condition, Partition, isolated, tolerance};
-use crate::protocol::System;
+use std::cell::Cell;
 
+use super::partition::{Condition, Partition};
+use super::tolerance::{Bearing, Tolerances};
+use crate::budget::Budget;
+use crate::protocol::{Messages, System};
+
+/// The most nodes in a set of bits.
+pub(super) const NODES: usize = u64::BITS as usize;
 /// Beyond this many nodes the search over all fault sets at once is the faster.
 pub(super) const FASTEST_UP_TO: usize = 10;
+/// Steps between two looks at the budget.
+const STEPS_AT_ONCE: usize = 1 << 10;
 
-/// A node of a closed set may hear at most `tolerance` fault-free `senders` outside the set.
+/// The nodes at the minimum and at the maximum.
+pub(super) type Sides = [u64; 2];
+
+/// What it takes for one node to be on a side after one round of the period.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Demand {
-    pub node: u32,
+pub(super) struct Demand {
+    pub node: usize,
+    pub round: usize,
     pub senders: u64,
-    pub tolerance: u32,
+    pub bearing: Bearing,
 }
 
-/// Two disjoint closed subsets of `fault_free`, if there are any.
-pub(crate) fn closed_pair(demands: &[Demand], fault_free: u64) -> Option<(u64, u64)> {
-    let first = fault_free & fault_free.wrapping_neg();
-    split(demands, fault_free, fault_free, peeled(demands, fault_free, fault_free & !first))
+pub(super) fn bits(nodes: &[usize]) -> u64 {
+    nodes.iter().map(|&node| 1 << node).sum()
 }
 
-/// Disjoint closed sets within the closed sets `left` and `right`.
-fn split(demands: &[Demand], fault_free: u64, left: u64, right: u64) -> Option<(u64, u64)> {
-    let shared = left & right;
-    if left == 0 || right == 0 {
-        return None;
+pub(super) fn nodes_in(set: u64) -> Vec<usize> {
+    (0..NODES).filter(|node| set >> node & 1 == 1).collect()
+}
+
+/// Counts the steps of a search, and ends it when they or the budget run out.
+pub(super) struct Meter<'a> {
+    budget: &'a Budget,
+    steps: Cell<usize>,
+    most: Cell<usize>,
+}
+
+impl<'a> Meter<'a> {
+    pub fn new(budget: &'a Budget, most: usize) -> Self {
+        Self { budget, steps: Cell::new(0), most: Cell::new(most) }
     }
-    if shared == 0 {
-        return Some((left, right));
-    }
-    let node = shared & shared.wrapping_neg();
-    let without = |side: u64| peeled(demands, fault_free, side & !node);
-    split(demands, fault_free, left, without(right))
-        .or_else(|| split(demands, fault_free, without(left), right))
-}
 
-/// The largest closed subset of `set`.
-fn peeled(demands: &[Demand], fault_free: u64, mut set: u64) -> u64 {
-    loop {
-        let before = set;
-        for demand in demands {
-            let outsiders = (demand.senders & fault_free & !set).count_ones();
-            set &= !(u64::from(outsiders > demand.tolerance) << demand.node);
+    /// Takes a step; `None` once the search must stop.
+    pub fn step(&self) -> Option<()> {
+        self.steps.set(self.steps.get() + 1);
+        if self.steps.get().is_multiple_of(STEPS_AT_ONCE) && self.budget.is_spent() {
+            self.most.set(0);
         }
-        if set == before || set == 0 {
-            return set;
+        (!self.has_run_out()).then_some(())
+    }
+
+    pub fn has_run_out(&self) -> bool {
+        self.steps.get() > self.most.get()
+    }
+}
+
+/// A graph or a sequence, with all that the search needs of the rule and the threat.
+pub(super) struct Network<'a> {
+    pub demands: &'a [Demand],
+    pub is_mirrored: bool,
+    pub is_broadcast: bool,
+    pub meter: &'a Meter<'a>,
+}
+
+impl Network<'_> {
+    /// Two disjoint closed subsets of `fault_free`, if there are any. `allies` has, for each round,
+    /// the faulty nodes on each side: all of them on entry, and those that it takes on return.
+    pub fn closed_pair(&self, fault_free: u64, allies: &mut [Sides]) -> Option<Sides> {
+        // If the sides can swap, the first node need not be tried on the right.
+        let first = if self.is_mirrored { fault_free & fault_free.wrapping_neg() } else { 0 };
+        self.split([fault_free, self.peeled(1, fault_free & !first, allies)], 0, allies)
+    }
+
+    /// Disjoint closed sets within the closed sets `sides`, with all of `needed` on the right.
+    fn split(&self, sides: Sides, needed: u64, allies: &mut [Sides]) -> Option<Sides> {
+        let [left, right] = sides;
+        if left == 0 || right == 0 || needed & !right != 0 {
+            return None;
+        }
+        self.meter.step()?;
+        let lowest = |set: u64| set & set.wrapping_neg();
+        if left & right != 0 {
+            let node = lowest(left & right);
+            // The first branch covers every pair of sets without the node on the right.
+            let found = self.split([left, self.peeled(1, right & !node, allies)], needed, allies);
+            return found.or_else(|| {
+                self.split([self.peeled(0, left & !node, allies), right], needed | node, allies)
+            });
+        }
+        let is_two_faced = |[left, right]: &Sides| self.is_broadcast && left & right != 0;
+        let Some(round) = allies.iter().position(is_two_faced) else { return Some(sides) };
+        let sender = lowest(allies[round][0] & allies[round][1]);
+        (0..2).find_map(|side| {
+            allies[round][side] ^= sender;
+            let mut smaller = sides;
+            smaller[side] = self.peeled(side, sides[side], allies);
+            let found = self.split(smaller, needed, allies);
+            allies[round][side] |= if found.is_none() { sender } else { 0 };
+            found
+        })
+    }
+
+    /// The largest subset of `set` that is closed on `side`.
+    fn peeled(&self, side: usize, mut set: u64, allies: &[Sides]) -> u64 {
+        loop {
+            let before = set;
+            for demand in self.demands {
+                let outsiders = demand.senders & !set & !allies[demand.round][side];
+                let leaves = outsiders.count_ones() as usize > demand.bearing.outsiders[side];
+                set &= !(u64::from(leaves) << demand.node);
+            }
+            if set == before || set == 0 {
+                return set;
+            }
         }
     }
 }
 
-pub(super) fn decide(system: &System) -> Condition {
-    let bits = |nodes: &[usize]| nodes.iter().map(|&node| 1u64 << node).sum::<u64>();
-    let members = |set: u64| (0..system.n()).filter(|node| set >> node & 1 == 1).collect();
-    let demand = |(t, node): (usize, usize)| Demand {
-        node: node as u32,
-        senders: bits(system.graph_at(t).senders(node)),
-        tolerance: tolerance(system, t, node) as u32,
+/// The first violation that `find` makes of a fault set: the sides in each round of a cycle.
+pub(super) fn under_each_fault_set(
+    tolerances: &Tolerances<'_>,
+    budget: &Budget,
+    effort: usize,
+    find: impl Fn(&Network<'_>, u64, u64) -> Option<Vec<Sides>>,
+) -> Condition {
+    let system: &System = tolerances.system;
+    if system.n() > NODES {
+        return Condition::Undecided;
+    }
+    let of_node = |node: usize| {
+        let rounds = tolerances.demands(node).enumerate();
+        rounds.map(move |(round, (senders, bearing))| Demand {
+            node,
+            round,
+            senders: bits(senders),
+            bearing,
+        })
     };
-    let demands: Vec<Demand> =
-        itertools::iproduct!(0..system.period(), 0..system.n()).map(demand).collect();
-    let violation = |faulty: Vec<usize>| {
-        let (left, right) = closed_pair(&demands, bits(&system.fault_free(&faulty)))?;
-        Some(Partition::new(system, faulty, members(left), members(right)))
+    let demands: Vec<Demand> = (0..system.n()).flat_map(of_node).collect();
+    let meter = Meter::new(budget, effort / (8 * demands.len()));
+    let network = Network {
+        demands: &demands,
+        is_mirrored: tolerances.is_mirrored(),
+        is_broadcast: system.messages() == Messages::Broadcast,
+        meter: &meter,
     };
-    let partition = isolated(system).filter(|_| system.n() > 1);
-    let partition = partition.or_else(|| system.fault_sets().find_map(violation));
-    partition.map_or(Condition::Holds, Condition::Violated)
+    for faulty in system.fault_sets() {
+        if let Some(rounds) = find(&network, bits(&system.fault_free(&faulty)), bits(&faulty)) {
+            let rounds = rounds.into_iter().map(|sides| sides.map(nodes_in)).collect();
+            return Condition::Violated(Partition::new(system, faulty, rounds));
+        }
+        if meter.step().is_none() {
+            return Condition::Undecided;
+        }
+    }
+    Condition::Holds
+}
+
+pub(super) fn decide(tolerances: &Tolerances<'_>, budget: &Budget, effort: usize) -> Condition {
+    under_each_fault_set(tolerances, budget, effort, |network, fault_free, faulty| {
+        let mut allies = vec![[faulty; 2]; tolerances.system.period()];
+        let [left, right] = network.closed_pair(fault_free, &mut allies)?;
+        let with_senders = |[low, high]: Sides| match network.is_broadcast {
+            true => [left | low, right | high],
+            false => [left, right],
+        };
+        Some(allies.into_iter().map(with_senders).collect())
+    })
 }

@@ -2,7 +2,9 @@ use itertools::Itertools;
 
 use super::*;
 use crate::graph::{self, Graph};
-use crate::number::Rational;
+use crate::number::{Rational, ratio};
+use crate::protocol::{Execution, Heard, Rule, Timing, Update, samples};
+use crate::verdict::Verdict;
 
 /// The paper's form: in every reduced graph, some node reaches all others.
 fn every_reduced_graph_has_a_root(system: &System) -> bool {
@@ -82,9 +84,12 @@ fn both_searches_agree_and_every_partition_stalls() {
             2 => System::new(random(), f.max(1)).unwrap().with_faulty(&["1"]),
             _ => System::periodic(vec![random(), random()], f),
         };
-        let system = system.unwrap();
-        let answers =
-            [small::decide(&system), large::decide(&system, &Budget::unlimited(), usize::MAX)];
+        let mut system = system.unwrap();
+        if case % 5 == 0 {
+            system = system.with_rule(Rule::Dolev).unwrap().with_trusted(&["0", "2"]).unwrap();
+        }
+        let answers = [small::decide, large::decide]
+            .map(|decide| decide(&Tolerances::new(&system), &Budget::unlimited(), usize::MAX));
         assert_eq!(answers[0].verdict(), answers[1].verdict(), "{system:?}");
         for partition in answers.iter().filter_map(Condition::partition) {
             assert_eq!(partition.attack(&system, 7).unwrap().spread(), Rational::ONE);
@@ -97,7 +102,7 @@ fn both_searches_agree_and_every_partition_stalls() {
 #[test]
 fn a_false_partition_does_not_pass_as_an_attack() {
     let system = System::new(Graph::family("complete:4", None).unwrap(), 1).unwrap();
-    let partition = Partition::new(&system, vec![3], vec![0], vec![1, 2]);
+    let partition = Partition::new(&system, vec![3], vec![[vec![0], vec![1, 2]]]);
     assert!(partition.attack(&system, 1).unwrap_err().to_string().contains("does not stall"));
 }
 
@@ -107,4 +112,135 @@ fn a_spent_budget_gives_no_verdict() {
     let budget = Budget::unlimited();
     budget.cancel();
     assert_eq!(decide(&system, &budget), Condition::Undecided);
+}
+
+/// The definition, on the literal rule: whether states of the values 0, 1/2 and 1 with both ends
+/// taken can follow each other for ever, where any value between the ends counts as 1/2.
+fn can_stay_apart(system: &System, faulty: &[usize]) -> bool {
+    let (nodes, period) = (system.fault_free(faulty), system.period());
+    let value = |label: usize| ratio(label, 2);
+    let is_broadcast = system.messages() == Messages::Broadcast;
+    let labellings = |count: usize| std::iter::repeat_n(0..3, count).multi_cartesian_product();
+    // The labels that `node` can get, for each way in which the faulty nodes may send to it.
+    let next = |t: usize, state: &[usize], node: usize, sent: &[usize]| {
+        let label = |from: &usize| match faulty.binary_search(from) {
+            Ok(at) => sent[at],
+            Err(_) => state[nodes.binary_search(from).unwrap()],
+        };
+        let senders = system.graph_at(t).senders(node);
+        let arrivals = senders.iter().combinations(system.heard(t, node)).map(|arrived| {
+            let heard = arrived.into_iter().map(|from| Heard {
+                from: *from,
+                age: 0,
+                value: value(label(from)),
+            });
+            let own = value(label(&node));
+            let update = Update::under(system.algorithm(), &own, heard.collect());
+            let next = update.map_or(own.clone(), |update| update.apply(&own));
+            usize::from(next > Rational::ZERO) + usize::from(next.is_one())
+        });
+        arrivals.collect_vec()
+    };
+    let successors = |t: usize, state: &Vec<usize>| -> Vec<Vec<Vec<usize>>> {
+        let all = labellings(faulty.len()).collect_vec();
+        let ways = if is_broadcast { all.chunks(1).collect_vec() } else { vec![&all[..]] };
+        let options = |way: &[Vec<usize>], node| {
+            way.iter().flat_map(|sent| next(t, state, node, sent)).collect()
+        };
+        ways.into_iter().map(|way| nodes.iter().map(|&node| options(way, node)).collect()).collect()
+    };
+    let states = labellings(nodes.len()).filter(|state| state.contains(&0) && state.contains(&2));
+    let mut alive = itertools::iproduct!(0..period, states.collect_vec())
+        .map(|(t, state)| (t, successors(t, &state), state))
+        .collect_vec();
+    loop {
+        let before = alive.iter().map(|(t, _, state)| (*t, state.clone())).collect_vec();
+        alive.retain(|(t, ways, _)| {
+            let follows = |state: &[usize]| {
+                ways.iter().any(|options| {
+                    options.iter().zip(state).all(|(may, label)| may.contains(label))
+                })
+            };
+            before.iter().any(|(time, state)| *time == (t + 1) % period && follows(state))
+        });
+        if alive.len() == before.len() {
+            return !alive.is_empty();
+        }
+    }
+}
+
+#[test]
+fn every_rule_and_threat_agrees_with_a_brute_force_and_every_attack_stalls() {
+    let (mut rng, mut seen) = (fastrand::Rng::with_seed(40), [0; 3]);
+    for (f, n, least) in
+        [(0, 3, 0), (1, 1, 0), (1, 4, 2), (1, 4, 1), (1, 5, 3), (1, 5, 2), (2, 5, 4)]
+    {
+        for setting in samples::settings(f) {
+            let mut system = samples::draw(&mut rng, n, least, f, &setting);
+            if rng.u8(..3) == 0 {
+                system = system.clone().with_timing(Timing::Async).unwrap_or(system);
+            }
+            let answer = decide(&system, &Budget::unlimited());
+            let fails = system.overwhelmed().is_some()
+                || system.fault_sets().any(|faulty| can_stay_apart(&system, &faulty));
+            assert_eq!(answer.verdict(), Verdict::of(!fails), "{system:?}");
+            if let Some(partition) = answer.partition().filter(|partition| partition.keeps_spread())
+            {
+                let run = partition.attack(&system, 3 * partition.period(&system)).unwrap();
+                assert!(run.stalls(&system) && run.spread().is_one(), "{system:?}");
+                assert!(system.threat().allows(system.graphs(), run.faulty()));
+            }
+            seen[answer
+                .partition()
+                .map_or(0, |partition| 1 + usize::from(partition.is_closed()))] += 1;
+        }
+    }
+    assert!(seen.iter().all(|&count| count > 5), "{seen:?}");
+}
+
+#[test]
+fn a_screen_agrees_with_the_full_decision() {
+    let (mut rng, mut seen) = (fastrand::Rng::with_seed(1), [0; 3]);
+    for case in 0..4000 {
+        let (n, f) = (rng.usize(1..=if case % 2 == 0 { 11 } else { 7 }), rng.usize(..=3));
+        let least = rng.usize(..n).max(rng.usize(..n));
+        let mut system = System::new(graph::random(&mut rng, n, least), f).unwrap();
+        if case % 2 == 1 {
+            system = samples::under(system, &rng.choice(samples::settings(f)).unwrap());
+        }
+        if rng.u8(..4) == 0 {
+            system = system.clone().with_timing(Timing::Async).unwrap_or(system);
+        }
+        let senders = (0..n).map(|node| small::bits(system.graph().senders(node))).collect_vec();
+        let found = Screen::new(&system).decide(&senders);
+        let truth = decide(&system, &Budget::unlimited()).verdict().decided();
+        assert!(found.is_none() || found == truth, "{system:?}");
+        seen[found.map_or(2, usize::from)] += 1;
+    }
+    assert!(seen[0] > 500 && seen[1] > 500 && seen[2] > 0, "{seen:?}");
+}
+
+#[test]
+fn under_delay_a_rule_that_trims_the_own_value_swings() {
+    for rule in ["midpoint", "pooled-mean", "dolev"] {
+        let system = samples::family("complete:7", 1, rule, "delay:2");
+        let answer = decide(&system, &Budget::unlimited());
+        let mut run = answer.partition().unwrap().attack(&system, 0).unwrap();
+        let width = |run: &Execution| run.hull(run.rounds(), 2).1 - run.hull(run.rounds(), 2).0;
+        let gap = width(&run) - run.spread() - run.spread_at(run.rounds() - 1);
+        for _ in 0..20 {
+            let older = run.states(run.rounds() - 1)[run.fault_free()[0]].clone();
+            let mut actions = run.pulls(&system, |_| &older);
+            for (&to, &from) in
+                run.fault_free().iter().array_combinations().flat_map(|[a, b]| [(a, b), (b, a)])
+            {
+                actions[to].ages.insert(from, 1);
+            }
+            run = run.extended(&system, actions).unwrap();
+            assert!(run.swings(&system) && width(&run) >= gap && gap > Rational::ZERO);
+        }
+        assert!(!run.swings(&samples::family("complete:7", 1, "trimmed-mean", "delay:2")));
+    }
+    let keeps_own = samples::family("complete:3", 0, "midpoint", "delay:3");
+    assert_eq!(decide(&keeps_own, &Budget::unlimited()), Condition::Holds);
 }

@@ -2,62 +2,77 @@
 
 use itertools::Itertools;
 
+use crate::budget::Budget;
 use crate::certificate::format::{self, NodeText};
-use crate::graph::symmetry::{Permutation, automorphisms, representatives};
+use crate::graph::symmetry::{Permutation, representatives};
 use crate::protocol::System;
-use crate::protocol::scenario::{MOST_SLOTS, Scenario};
+use crate::protocol::range::MOST_SLOTS;
+use crate::protocol::scenario::Scenario;
 use crate::shard::Shard;
 
 /// The most pairs, over all fault sets, that get a tree each.
 const PAIRS: usize = 1_000_000;
 
+#[derive(Default)]
 pub(crate) struct Cases {
-    symmetries: Vec<Permutation>,
+    pub symmetries: Vec<Permutation>,
+    /// The largest ones; none if they are too many to list.
     pub fault_sets: Vec<Vec<usize>>,
     /// One for each fault set, or none if the cases are too many or too large for trees.
     pub scenarios: Vec<Scenario>,
     stabilisers: Vec<Vec<Permutation>>,
-    /// The position of the scenario, and the pair in its numbers.
+    /// The position of the scenario, and in its numbers the node that ends higher and the lower.
     pub pairs: Vec<(usize, [usize; 2])>,
 }
 
 impl Cases {
-    /// `None` if there are too many fault sets to list.
-    pub fn new(system: &System, shard: Option<Shard>) -> Option<Self> {
-        let (symmetries, fault_sets) = if system.has_few_fault_sets() {
-            let maps = automorphisms(system.graphs(), system.fixed_faulty().unwrap_or_default());
-            let fault_sets = representatives(system.largest_fault_sets(), &maps).collect_vec();
-            (maps, fault_sets)
-        } else if system.is_complete() {
-            (Vec::new(), system.largest_fault_sets().take(1).collect())
+    /// If `budget` ends first, the lists that are not complete are empty.
+    pub fn new(system: &System, shard: Option<Shard>, budget: &Budget) -> Self {
+        let mut cases = Self::default();
+        if system.has_few_fault_sets() {
+            cases.symmetries = system.symmetries(system.fixed_faulty().unwrap_or_default());
+            let in_time = system.largest_fault_sets().take_while(|_| !budget.is_spent());
+            cases.fault_sets = representatives(in_time, &cases.symmetries).collect();
         } else {
-            return None;
-        };
-        let m = system.n() - system.most_faulty();
-        let fit = m <= MOST_SLOTS && fault_sets.len() * m * m / 2 <= PAIRS;
-        let (mut scenarios, mut stabilisers, mut pairs) = (Vec::new(), Vec::new(), Vec::new());
-        for faulty in fault_sets.iter().filter(|_| fit) {
-            let maps = if symmetries.is_empty() {
-                Vec::new()
-            } else {
-                automorphisms(system.graphs(), faulty)
-            };
-            let fault_free = system.fault_free(faulty);
-            let number = |node: usize| fault_free.partition_point(|&other| other < node);
-            let chosen = representatives(fault_free.iter().copied().combinations(2), &maps);
-            pairs.extend(chosen.map(|pair| (scenarios.len(), [number(pair[0]), number(pair[1])])));
-            scenarios.push(Scenario::new(system, faulty));
-            stabilisers.push(maps);
+            cases.fault_sets.extend(system.typical_fault_set());
+        }
+        if budget.is_spent() {
+            return Self::default();
+        }
+        let m = system.n() - cases.fault_sets.iter().map(Vec::len).min().unwrap_or(0);
+        if m <= MOST_SLOTS && cases.fault_sets.len() * m * m / 2 <= PAIRS {
+            cases.list_pairs(system, budget);
         }
         if let Some(shard) = shard {
-            pairs = pairs
-                .into_iter()
-                .enumerate()
-                .filter(|(at, _)| shard.owns(*at))
-                .map(|(_, pair)| pair)
-                .collect();
+            let mut positions = 0..;
+            cases.pairs.retain(|_| positions.next().is_some_and(|at| shard.owns(at)));
         }
-        Some(Self { symmetries, fault_sets, scenarios, stabilisers, pairs })
+        cases
+    }
+
+    fn list_pairs(&mut self, system: &System, budget: &Budget) {
+        let orders = if system.is_mirrored() { 1 } else { 2 };
+        for (at, faulty) in self.fault_sets.iter().enumerate() {
+            if budget.is_spent() {
+                return (self.scenarios, self.stabilisers, self.pairs) = Default::default();
+            }
+            let maps =
+                if self.symmetries.is_empty() { Vec::new() } else { system.symmetries(faulty) };
+            let (fault_free, extensions) = (system.fault_free(faulty), system.extensions(faulty));
+            let number = |node: usize| fault_free.partition_point(|&other| other < node);
+            let pairs = fault_free.iter().copied().combinations(2);
+            let needed = pairs.filter(|pair| extensions.all_take(pair[0], pair[1]));
+            for pair in representatives(needed, &maps) {
+                let (p, q) = (number(pair[0]), number(pair[1]));
+                self.pairs.extend([(at, [p, q]), (at, [q, p])].into_iter().take(orders));
+            }
+            self.scenarios.push(Scenario::new(system, faulty));
+            self.stabilisers.push(maps);
+        }
+    }
+
+    pub fn are_listed(&self) -> bool {
+        !self.fault_sets.is_empty()
     }
 
     /// The cases as they stand in a certificate, with a tree for each of `pairs` or for none.
@@ -74,9 +89,8 @@ impl Cases {
         };
         let mut fault_sets = self.fault_sets.iter().enumerate().map(listed).collect_vec();
         for (&(at, pair), tree) in self.pairs.iter().zip(trees) {
-            let pair =
-                pair.map(|node| system.graph().names()[self.scenarios[at].nodes[node]].clone());
-            fault_sets[at].pairs.push(format::Pair { pair, tree });
+            let name = |node: usize| system.graph().names()[self.scenarios[at].nodes[node]].clone();
+            fault_sets[at].pairs.push(format::Pair { pair: pair.map(name), tree });
         }
         format::Cases { symmetries: self.symmetries.iter().map(names).collect(), fault_sets }
     }

@@ -1,69 +1,78 @@
 //! The exhaustive search over extreme adversaries: 0/1 inputs, and an end of each node's range.
 //!
-//! That is exact for one round. It is also exact when every fault-free node hears `f` faulty ones:
-//! then `hi` is convex and `lo` concave, so the worst spread still to come is convex in the state
-//! and largest at a corner. Otherwise it is a lower bound only.
+//! That is exact for one round. Under the paper's rule it is also exact when every fault-free node
+//! hears `f` Byzantine ones: then `hi` is convex and `lo` concave, so the worst spread still to come
+//! is convex in the state and largest at a corner. Otherwise it is a lower bound only.
 
 use std::collections::HashSet;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use itertools::Itertools;
 use rayon::prelude::*;
 
+use super::cases::Cases;
+use super::interface::{Engine, Outcome, Proof, Task};
 use crate::attack::steering::{self, Plan};
-use crate::budget::Budget;
-use crate::error::{Error, Result, bail};
-use crate::graph::symmetry::{automorphisms, representatives};
+use crate::budget::{Budget, StopReason};
+use crate::error::{Result, bail};
+use crate::graph::symmetry::representatives;
 use crate::number::{IBig, Rational};
 use crate::protocol::System;
-use crate::protocol::scenario::{MOST_SLOTS, NextRange, Scenario, Slots};
-use crate::search::Worst;
+use crate::protocol::range::{MOST_SLOTS, NextRange, Slots};
+use crate::protocol::scenario::Scenario;
 
 /// The most states that one fault set's walk remembers, so as not to visit them again.
 const REMEMBERED: usize = 1 << 18;
 /// The most rounds that are enumerated.
 const ROUNDS: usize = 100;
 
-pub(crate) fn worst_case(system: &System, k: usize, budget: &Budget) -> Result<Worst> {
-    system.require_searchable()?;
-    if system.window() > 1 {
-        bail!("--engine enumerate does not cover delays; use --engine layers");
+pub(super) struct Enumeration;
+
+impl Engine for Enumeration {
+    fn require_applicable(&self, system: &System, k: usize) -> Result<()> {
+        system.require_papers("--engine enumerate")?;
+        if system.window() > 1 {
+            bail!("--engine enumerate does not cover delays; use --engine layers");
+        }
+        let most_fault_free = system.n() - system.fixed_faulty().map_or(0, <[usize]>::len);
+        if most_fault_free > MOST_SLOTS || k > ROUNDS {
+            bail!(
+                "--engine enumerate takes at most {MOST_SLOTS} nodes and {ROUNDS} rounds; \
+                 --engine auto gives an interval"
+            );
+        }
+        Ok(())
     }
-    let most_fault_free = system.n() - system.fixed_faulty().map_or(0, <[usize]>::len);
-    if most_fault_free > MOST_SLOTS || k > ROUNDS {
-        bail!(
-            "--engine enumerate takes at most {MOST_SLOTS} nodes and {ROUNDS} rounds; --engine auto gives an interval"
-        );
+
+    fn takes(&self, system: &System, cases: &Cases, k: usize) -> bool {
+        cases.are_listed() && self.require_applicable(system, k).is_ok()
     }
-    let symmetries = automorphisms(system.graphs(), system.fixed_faulty().unwrap_or_default());
-    let scenarios = representatives(system.fault_sets(), &symmetries)
-        .map(|faulty| Scenario::new(system, &faulty))
-        .collect_vec();
-    let mut upper = Rational::ONE;
-    if k > 1 && system.restarts_at(1) {
-        upper = worst_case(system, 1, budget)?.upper.pow(k as _);
+
+    fn solve(&self, task: Task<'_>) -> Result<Outcome> {
+        let (Task { system, budget, .. }, k) = (&task, task.witness.rounds());
+        // A faulty node that acts as a fault-free one is not extreme, so small fault sets count too.
+        let scenarios = representatives(system.fault_sets(), &task.cases.symmetries)
+            .map(|faulty| Scenario::new(system, &faulty))
+            .collect_vec();
+        let (lower, done) = (task.witness.spread(), AtomicUsize::new(0));
+        let walks = scenarios.par_iter().map(|scenario| Walk::run(scenario, k, budget));
+        let report = |_: &Walk<'_>| task.report(&lower, None, done.fetch_add(1, Ordering::Relaxed));
+        let walks: Vec<Walk<'_>> = walks.inspect(report).collect();
+        let Some(best) = walks.iter().max_by_key(|walk| walk.spread()) else {
+            return Ok(task.concluded(None, None, StopReason::Method));
+        };
+        let is_convex = |scenario: &Scenario| {
+            let updates = (0..system.period()).cartesian_product(0..scenario.m);
+            let mut inboxes = updates.map(|(t, node)| scenario.inbox(t, node));
+            inboxes.all(|inbox| inbox.byzantine.len() == system.f() || inbox.average.is_resting())
+        };
+        let mut largest = scenarios.iter().filter(|one| one.faulty().len() == system.most_faulty());
+        let is_exact = (k == 1 || largest.all(is_convex)) && walks.iter().all(|walk| walk.complete);
+        let proof = is_exact.then(|| Proof { upper: best.spread(), by: None });
+        let found =
+            steering::realise(system, best.scenario, &[], &best.plan(), &budget.overtime())?;
+        Ok(task.concluded(found, proof, StopReason::Method))
     }
-    let walks: Vec<Walk<'_>> =
-        scenarios.par_iter().map(|scenario| Walk::run(scenario, k, budget)).collect();
-    let is_convex = |scenario: &Scenario| {
-        let mut inboxes = (0..system.period())
-            .cartesian_product(0..scenario.m)
-            .map(|(t, node)| scenario.inbox(t, node));
-        inboxes.all(|inbox| inbox.faulty.len() == scenario.f || inbox.kept == 0)
-    };
-    let corners_suffice = k == 1
-        || scenarios
-            .iter()
-            .filter(|scenario| scenario.faulty().len() == system.most_faulty())
-            .all(is_convex);
-    let best = walks
-        .iter()
-        .max_by_key(|walk| walk.spread())
-        .ok_or_else(|| Error::new("there is no fault set to search"))?;
-    let witness = steering::realise(system, best.scenario, &[], &best.plan())?;
-    if corners_suffice && walks.iter().all(|walk| walk.complete) {
-        upper = best.spread();
-    }
-    Ok(Worst::new(witness, upper))
 }
 
 /// A depth-first walk under one fault set. The states of time `t` are in units of `denominator^−t`.
@@ -71,7 +80,7 @@ struct Walk<'a> {
     scenario: &'a Scenario,
     budget: &'a Budget,
     denominator: i32,
-    reaches: Vec<Vec<NextRange>>,
+    rounds: Vec<Vec<NextRange>>,
     seen: HashSet<(usize, Vec<IBig>)>,
     /// The nodes at their upper end, for each time so far.
     path: Vec<Slots>,
@@ -85,7 +94,7 @@ impl<'a> Walk<'a> {
             scenario,
             budget,
             denominator: scenario.denominator().unwrap_or(0),
-            reaches: (0..k).map(|t| scenario.next_ranges(&[], t)).collect(),
+            rounds: (0..k).map(|t| scenario.next_ranges(&[], t)).collect(),
             seen: HashSet::new(),
             path: Vec::new(),
             best: (IBig::ZERO, vec![1; k + 1]),
@@ -98,19 +107,19 @@ impl<'a> Walk<'a> {
 
     fn spread(&self) -> Rational {
         Rational::from(self.best.0.clone())
-            / Rational::from(IBig::from(self.denominator).pow(self.reaches.len()))
+            / Rational::from(IBig::from(self.denominator).pow(self.rounds.len()))
     }
 
     fn plan(&self) -> Plan<Rational> {
         let aims =
             |up: &Slots| (0..self.scenario.m).map(|node| Rational::from(up >> node & 1)).collect();
-        self.best.1.iter().map(aims).collect()
+        Plan::new(self.best.1.iter().map(aims).collect())
     }
 
     /// Visits every corner of the box of next states.
     fn corners(&mut self, ranges: &[(IBig, IBig)]) {
         let t = self.path.len();
-        if t == self.reaches.len() {
+        if t == self.rounds.len() {
             for (p, q) in
                 (0..ranges.len()).cartesian_product(0..ranges.len()).filter(|(p, q)| p != q)
             {
@@ -150,11 +159,10 @@ impl<'a> Walk<'a> {
         {
             set |= 1 << node;
             let mass = &state[node] - &state[next];
-            for ((low, high), reach) in
-                ranges.iter_mut().zip(&self.reaches[t]).filter(|_| !mass.is_zero())
-            {
-                *low += &mass * reach.low(set, self.denominator);
-                *high += &mass * reach.high(set, self.denominator);
+            for ((low, high), range) in ranges.iter_mut().zip(&self.rounds[t]) {
+                let ends = range.ends(set).filter(|_| !mass.is_zero()).unwrap_or_default();
+                *low += &mass * ends.0;
+                *high += &mass * ends.1;
             }
         }
         ranges

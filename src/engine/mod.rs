@@ -1,5 +1,40 @@
-//! Engines.
+//! Upper bounds. An engine bounds one horizon; [`search`](crate::search) gives each the same first
+//! attack, symmetry, chaining and progress.
 
-pub(crate) mod cases;
-pub(crate) mod enumerate;
-pub(crate) mod level_sets;
+mod cases;
+mod closed_form;
+mod enumerate;
+mod interface;
+mod level_sets;
+mod z3;
+
+pub(crate) use cases::Cases;
+pub(crate) use interface::{Engine, Outcome, Progress, Proof, Task};
+
+use crate::smt::Encoding;
+
+/// The engines that a user can ask for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub(crate) enum Method {
+    /// Those that write certificates.
+    #[default]
+    Certified,
+    Enumerate,
+    /// With the fastest encoding that applies, unless one is given.
+    Z3(Option<Encoding>),
+}
+
+impl Method {
+    /// The engines, of which the first that takes a horizon gets it.
+    pub fn engines(self) -> Vec<Box<dyn Engine>> {
+        match self {
+            Self::Certified => vec![
+                Box::new(closed_form::MatrixProduct),
+                Box::new(level_sets::LevelSets),
+                Box::new(closed_form::Counting),
+            ],
+            Self::Enumerate => vec![Box::new(enumerate::Enumeration)],
+            Self::Z3(encoding) => vec![Box::new(z3::Z3(encoding))],
+        }
+    }
+}

@@ -3,7 +3,7 @@
 //! Every permutation returned has been checked edge by edge. The effort is capped, so on a hard
 //! graph they may generate only part of the group; that costs time later, never correctness.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use itertools::Itertools;
 
@@ -52,12 +52,40 @@ pub(crate) fn representatives(
     })
 }
 
-/// Generators of the automorphisms of `graphs` that map the set `fixed` onto itself.
-pub(crate) fn automorphisms(graphs: &[Graph], fixed: &[usize]) -> Vec<Permutation> {
+/// For each node the least of its *twins*: the nodes that it can swap places with alone, since in
+/// every graph they have the same neighbours apart from each other.
+pub(crate) fn twins(graphs: &[Graph]) -> Vec<usize> {
+    let n = graphs[0].node_count();
+    let mut twins: Vec<usize> = (0..n).collect();
+    let mut neighbours = vec![Vec::new(); n];
+    for (graph, offset) in graphs.iter().zip((0..).step_by(2 * n)) {
+        for to in 0..n {
+            for &from in graph.senders(to) {
+                neighbours[to].push(offset + from);
+                neighbours[from].push(offset + n + to);
+            }
+        }
+    }
+    // Linked twins have the same neighbours once each counts as its own.
+    for linked in [false, true] {
+        let mut first = HashMap::new();
+        for (node, around) in neighbours.iter().enumerate() {
+            let itself = (0..2 * graphs.len()).filter(|_| linked).map(|part| part * n + node);
+            let key = around.iter().copied().chain(itself).sorted().collect_vec();
+            twins[node] = twins[node].min(*first.entry(key).or_insert(node));
+        }
+    }
+    twins
+}
+
+/// Generators of the automorphisms of `graphs` that map each of the disjoint ascending sets `kept`
+/// onto itself.
+pub(crate) fn automorphisms(graphs: &[Graph], kept: &[&[usize]]) -> Vec<Permutation> {
     let n = graphs[0].node_count();
     let size = graphs.iter().map(Graph::edge_count).sum::<usize>() + n;
     let mut finder = Finder { graphs, passes: EFFORT / size };
-    let start: Vec<u64> = (0..n).map(|node| u64::from(fixed.contains(&node))).collect();
+    let part = |node: usize| kept.iter().position(|set| set.binary_search(&node).is_ok());
+    let start: Vec<u64> = (0..n).map(|node| part(node).map_or(0, |at| at as u64 + 1)).collect();
     let mut levels = Vec::new();
     let mut colours = finder.refined(start.clone());
     while let Some(cell) = first_cell(&colours).filter(|_| finder.passes > 0) {
@@ -72,7 +100,8 @@ pub(crate) fn automorphisms(graphs: &[Graph], fixed: &[usize]) -> Vec<Permutatio
                 continue;
             }
             let target = finder.singled_out(colours, other);
-            let keeps_fixed = |map: &Permutation| fixed.iter().all(|&node| start[map[node]] == 1);
+            let keeps_fixed =
+                |map: &Permutation| (0..n).all(|node| start[map[node]] == start[node]);
             if let Some(map) = finder.matching(source, &target).filter(keeps_fixed) {
                 for node in 0..n {
                     let (from, to) = (orbit[node], orbit[map[node]]);
@@ -81,6 +110,20 @@ pub(crate) fn automorphisms(graphs: &[Graph], fixed: &[usize]) -> Vec<Permutatio
                 found.push(map);
             }
         }
+    }
+    if finder.passes == 0 {
+        // A graph with large classes of twins uses up the effort. A cycle and a swap permute a class
+        // in every way.
+        let classes = twins(graphs).into_iter().zip(&start).zip(0..n).into_group_map();
+        for class in classes.into_values().sorted() {
+            let apart = class.iter().map(|&node| orbit[node]).unique().count() - 1;
+            for moved in [&class[..], &class[..class.len().min(2)]].into_iter().take(apart) {
+                let mut map: Permutation = (0..n).collect();
+                moved.iter().zip(moved.iter().cycle().skip(1)).for_each(|(&a, &b)| map[a] = b);
+                found.push(map);
+            }
+        }
+        found.truncate(n);
     }
     found
 }
@@ -157,6 +200,15 @@ mod tests {
     use super::*;
 
     #[test]
+    fn twins_give_the_symmetry_of_a_graph_too_large_for_the_search() {
+        let graphs = [Graph::family("core:400:60", None).unwrap()];
+        let maps = automorphisms(&graphs, &[&[399]]);
+        assert!(maps.iter().all(|map| is_automorphism(&graphs, map) && map[399] == 399));
+        let orbits = representatives((0..400).combinations(1), &maps).collect_vec();
+        assert_eq!(orbits, [[0], [121], [399]]);
+    }
+
+    #[test]
     fn orbits_of_pairs_match_those_under_all_permutations() {
         let mut rng = fastrand::Rng::with_seed(3);
         let families = ["complete:6", "core:6", "chord:6", "circulant:6:1,5", "circulant:6:2,4"];
@@ -170,7 +222,7 @@ mod tests {
                 (0..6).permutations(6).filter(|map| is_automorphism(graphs, map) && keeps(map));
             let orbits =
                 |maps: &[Permutation]| representatives((0..6).combinations(2), maps).collect_vec();
-            assert_eq!(orbits(&automorphisms(graphs, &fixed)), orbits(&all.collect_vec()));
+            assert_eq!(orbits(&automorphisms(graphs, &[&fixed])), orbits(&all.collect_vec()));
         }
     }
 }

@@ -2,25 +2,15 @@
 
 use itertools::Itertools;
 
-use super::Report;
+use super::report::{Claim, Report};
+use crate::engine::Method;
 use crate::error::Result;
 use crate::input::Expectations;
 use crate::number::{Rational, UBig};
 use crate::protocol::{Execution, System};
-use crate::search::{Engine, Options};
+use crate::search::Options;
 use crate::smt::{self, Encoding};
 use crate::verdict::Verdict;
-
-#[derive(Debug, Clone)]
-pub(crate) struct Claim {
-    /// The key in a model's `[expect]` table.
-    pub key: &'static str,
-    pub expected: String,
-    pub found: String,
-    pub verdict: Verdict,
-    /// For a false claim, the execution that shows the truth.
-    pub evidence: Option<Execution>,
-}
 
 /// A solver's verdict, and its counterexample.
 type Answer = (Verdict, Option<Execution>);
@@ -33,7 +23,7 @@ pub(super) fn ask_solver(
     options: &Options,
 ) -> Result<Option<Answer>> {
     let searchable = system.require_searchable().is_ok();
-    let (Engine::Z3(encoding), Some(most), true) = (options.engine, &expect.at_most, searchable)
+    let (Method::Z3(encoding), Some(most), true) = (options.method, &expect.at_most, searchable)
     else {
         return Ok(None);
     };
@@ -41,7 +31,12 @@ pub(super) fn ask_solver(
     smt::at_most(system, k, most, encoding, &options.budget).map(Some)
 }
 
-pub(super) fn decide(report: &Report, expect: &Expectations, solver: Option<Answer>) -> Vec<Claim> {
+pub(super) fn decide(
+    report: &Report,
+    k: usize,
+    expect: &Expectations,
+    solver: Option<Answer>,
+) -> Result<Vec<Claim>> {
     let mut claims = Vec::new();
     let mut add = |key,
                    expected: String,
@@ -50,9 +45,12 @@ pub(super) fn decide(report: &Report, expect: &Expectations, solver: Option<Answ
         let evidence = evidence.filter(|_| verdict == Verdict::Violated).cloned();
         claims.push(Claim { key, expected, found, verdict, evidence });
     };
-    let converges = match (report.theorem.verdict, &report.theorem.contraction) {
-        (Verdict::Undecided, Some(_)) => Verdict::Holds,
-        (verdict, _) => verdict,
+    let converges = match (report.condition.verdict(), &report.contraction) {
+        _ if report.worst.is_none() => Verdict::Violated,
+        (_, Some(_)) => Verdict::Holds,
+        // For the paper's model this is an experiment on the theorem, so the condition is no proof.
+        (Verdict::Holds, None) if report.theorem.is_some() => Verdict::Undecided,
+        (verdict, None) => verdict,
     };
     for (key, expected, found) in [
         ("condition", expect.condition, report.condition.verdict()),
@@ -67,22 +65,31 @@ pub(super) fn decide(report: &Report, expect: &Expectations, solver: Option<Answ
     let spread = || match &report.worst {
         Some(worst) if worst.is_exact() => worst.lower.to_string(),
         Some(worst) => format!("{} to {}", worst.lower, worst.upper),
+        None if is_alone(&report.system) => "0".into(),
         None => "no worst case".into(),
     };
     let witness = report.worst.as_ref().map(|worst| &worst.witness).or(report.execution());
     if let Some(exact) = &expect.worst {
-        add("worst", exact.to_string(), spread(), (within(report, exact, exact), witness));
+        let (verdict, run) = within(report, k, exact, exact)?;
+        add("worst", exact.to_string(), spread(), (verdict, run.as_ref().or(witness)));
     }
     if let Some(most) = &expect.at_most {
-        let answer = match &solver {
-            Some((verdict, run)) if *verdict != Verdict::Undecided => (*verdict, run.as_ref()),
-            _ => (within(report, &Rational::ZERO, most), witness),
+        let (verdict, run) = match solver {
+            Some(answer) if answer.0 != Verdict::Undecided => answer,
+            _ => within(report, k, &Rational::ZERO, most)?,
         };
-        add("at_most", most.to_string(), spread(), answer);
+        add("at_most", most.to_string(), spread(), (verdict, run.as_ref().or(witness)));
     }
-    let bounds = || report.theorem.groups.iter().map(|group| &group.bound);
+    let Some(theorem) = &report.theorem else {
+        if expect.beta.is_some() || expect.tau.is_some() {
+            report.system.require_papers("an expected `beta` or `tau`")?;
+        }
+        return Ok(claims);
+    };
+    let bounds = || theorem.groups.iter().map(|group| &group.bound);
     if let Some(beta) = &expect.beta {
-        let verdict = Verdict::of(bounds().all(|bound| bound.beta == *beta));
+        let verdict = bounds().map(|bound| Verdict::of(bound.beta == *beta)).max();
+        let verdict = verdict.unwrap_or(Verdict::Undecided);
         add(
             "beta",
             beta.to_string(),
@@ -93,17 +100,34 @@ pub(super) fn decide(report: &Report, expect: &Expectations, solver: Option<Answ
     if let Some(taus) = &expect.tau {
         let found: Vec<UBig> = bounds().map(|bound| bound.tau.clone()).sorted().dedup().collect();
         let verdict =
-            if report.theorem.lists_all { Verdict::of(found == *taus) } else { Verdict::Undecided };
+            if theorem.lists_all { Verdict::of(found == *taus) } else { Verdict::Undecided };
         add("tau", taus.iter().join(", "), found.iter().join(", "), (verdict, witness));
     }
-    claims
+    Ok(claims)
 }
 
-/// Whether the worst case lies from `least` to `most`.
-fn within(report: &Report, least: &Rational, most: &Rational) -> Verdict {
-    match &report.worst {
-        Some(worst) if *least <= worst.lower && worst.upper <= *most => Verdict::Holds,
-        Some(worst) if *least <= worst.upper && worst.lower <= *most => Verdict::Undecided,
-        _ => Verdict::Violated,
+/// Whether only one node is fault-free, so that the spread is 0 whatever happens.
+fn is_alone(system: &System) -> bool {
+    system.n() - system.most_faulty() == 1
+}
+
+/// Whether the worst spread after `k` rounds lies from `least` to `most`. Where there is no worst
+/// case, only an execution that leaves more refutes that.
+fn within(report: &Report, k: usize, least: &Rational, most: &Rational) -> Result<Answer> {
+    let (system, zero) = (&report.system, Rational::ZERO);
+    let ends = report.worst.as_ref().map(|worst| (&worst.lower, &worst.upper));
+    if let Some((lower, upper)) = ends.or(is_alone(system).then_some((&zero, &zero))) {
+        let overlaps =
+            if least <= upper && lower <= most { Verdict::Undecided } else { Verdict::Violated };
+        return Ok((if least <= lower && upper <= most { Verdict::Holds } else { overlaps }, None));
     }
+    // From inputs of 0 the spread grows in proportion to the faulty values.
+    let unit = Execution::led_out(system, k, &Rational::ONE)?.map(|run| run.spread());
+    let run = match unit.filter(|spread| !spread.is_zero()) {
+        Some(unit) => Execution::led_out(system, k, &((most.max(&zero) + Rational::ONE) / unit))?,
+        None => report.stall.as_ref().filter(|run| run.rounds() >= k).map(|run| run.prefix(k)),
+    };
+    let is_allowed = |run: &Execution| system.threat().allows(system.graphs(), run.faulty());
+    let run = run.filter(|run| is_allowed(run) && run.spread() > *most);
+    Ok((if run.is_some() { Verdict::Violated } else { Verdict::Undecided }, run))
 }

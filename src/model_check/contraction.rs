@@ -1,27 +1,23 @@
 //! Contractions that chain: proofs that every so many rounds leave less than all of the spread.
 //!
 //! The search gives the sharpest. Where it cannot go, or where old values keep its bounds from
-//! chaining, two arguments remain. Both split the nodes at the middle of the range, and follow the
-//! highest states that the upper half allows and the lowest that the lower half allows.
+//! chaining, two arguments remain for the paper's rule and threat.
 
 use itertools::iproduct;
-use rayon::prelude::*;
 
+use super::envelopes;
 use crate::audit::log10_decay;
 use crate::budget::Budget;
 use crate::condition::Condition;
 use crate::error::Result;
 use crate::number::{Rational, ratio};
 use crate::protocol::System;
-use crate::protocol::scenario::Scenario;
-use crate::search::{Horizons, Interval, Options};
+use crate::search::{Horizons, Interval};
 
 /// Branchings for each horizon beyond the one asked for.
 const FURTHER_EFFORT: usize = 2_000;
-/// Edge visits for all envelopes together.
-const ENVELOPE_WORK: usize = 200_000_000;
-/// The value 1 in the envelopes' fixed point.
-const ONE: usize = 1 << (usize::BITS - 16);
+/// The most rounds of the closed-set lemma whose bound is written out, at up to 13 bits a round.
+const LONGEST_LEMMA: usize = 100_000;
 
 /// Every `rounds` rounds leave at most `left < 1` of the spread; under delay, of the window's.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -33,8 +29,13 @@ pub(crate) struct Contraction {
 
 impl Contraction {
     /// `log10` of `−ln(left) / rounds`, to pick the fastest.
-    pub fn log10_rate(&self) -> f64 {
+    fn log10_rate(&self) -> f64 {
         log10_decay(&self.left) - (self.rounds as f64).log10()
+    }
+
+    /// The one with the best rate; of those that floats cannot tell apart, the first.
+    pub(super) fn fastest(all: Vec<Self>) -> Option<Self> {
+        all.into_iter().reduce(|a, b| if b.log10_rate() > a.log10_rate() + 1e-9 { b } else { a })
     }
 }
 
@@ -52,7 +53,7 @@ pub(super) fn proved(
     profile: &[Interval],
     horizons: &mut Horizons<'_>,
     condition: &Condition,
-    options: &Options,
+    budget: &Budget,
 ) -> Result<Vec<Contraction>> {
     let searched = |rounds: usize, left: &Rational| {
         let contracts = system.restarts_at(rounds) && *left < Rational::ONE;
@@ -65,115 +66,47 @@ pub(super) fn proved(
         .collect();
     if system.n() - system.most_faulty() == 1 {
         // A lone fault-free node has no spread, once its old values have left the window.
-        return Ok(vec![Contraction {
-            rounds: system.window(),
-            left: Rational::ZERO,
-            source: Argument::Search,
-        }]);
+        let (rounds, left) = (system.window(), Rational::ZERO);
+        return Ok(vec![Contraction { rounds, left, source: Argument::Search }]);
     }
-    let last_resort = from_closed_sets(system);
-    for rounds in
-        (profile.len() + 1..=last_resort.rounds).filter(|&rounds| system.restarts_at(rounds))
-    {
-        if !found.is_empty() || !horizons.fits(rounds) || options.budget.is_spent() {
+    let longest = closed_set_rounds(system);
+    for rounds in (profile.len() + 1..=longest).filter(|&rounds| system.restarts_at(rounds)) {
+        let has_room = system.require_room_for(rounds).is_ok();
+        if !found.is_empty() || !has_room || !horizons.fits(rounds) || budget.is_spent() {
             break;
         }
         found.extend(searched(rounds, &horizons.solve(rounds, FURTHER_EFFORT)?.upper));
     }
-    if found.is_empty() {
-        found = from_envelopes(system, 4 * last_resort.rounds, &options.budget);
-    }
-    if found.is_empty() && *condition == Condition::Holds {
-        found.push(last_resort);
+    if found.is_empty() && system.is_papers() {
+        found = from_envelopes(system, 4 * longest, budget);
+        if found.is_empty() && *condition == Condition::Holds && longest <= LONGEST_LEMMA {
+            found.push(from_closed_sets(system));
+        }
     }
     Ok(found)
 }
 
+fn from_envelopes(system: &System, horizon: usize, budget: &Budget) -> Vec<Contraction> {
+    let found = envelopes::contractions(system, horizon, budget).into_iter();
+    found.map(|(rounds, left)| Contraction { rounds, left, source: Argument::Envelopes }).collect()
+}
+
+fn closed_set_rounds(system: &System) -> usize {
+    let (m, window) = (system.n() - system.most_faulty(), system.window());
+    ((m - 1) * (2 * window - 1) + window - 1) * system.period()
+}
+
+/// The closed-set lemma, for the paper's rule and threat.
+///
 /// A node below the top stays so, by at least the least weight `α` of what it was. Of the nodes
 /// that may be at the top and those that may be at the bottom, one set is not closed, and loses a
 /// node within `2B − 1` periods. After `m − 1` losses one is empty; `B − 1` rounds clear the window.
 fn from_closed_sets(system: &System) -> Contraction {
-    let (m, window) = (system.n() - system.most_faulty(), system.window());
-    let rounds = ((m - 1) * (2 * window - 1) + window - 1) * system.period();
+    debug_assert!(system.is_papers());
+    let rounds = closed_set_rounds(system);
     let kept = iproduct!(0..system.period(), 0..system.n()).map(|(t, node)| system.kept(t, node));
     let gain = ratio(1, kept.max().unwrap_or(0) + 1).pow(rounds as _) * ratio(1, 2);
     Contraction { rounds, left: Rational::ONE - gain, source: Argument::ClosedSets }
-}
-
-/// The same argument with the states computed, for every split, up to `horizon` rounds.
-fn from_envelopes(system: &System, horizon: usize, budget: &Budget) -> Vec<Contraction> {
-    let m = system.n() - system.most_faulty();
-    let cost = (system.union().edge_count() + m) * system.window() * horizon;
-    let affordable = ENVELOPE_WORK.checked_shr(m as u32).unwrap_or(0) / cost;
-    let fault_sets: Vec<Vec<usize>> = system.largest_fault_sets().take(affordable + 1).collect();
-    if fault_sets.len() > affordable {
-        return Vec::new();
-    }
-    let scenarios: Vec<Scenario> =
-        fault_sets.iter().map(|faulty| Scenario::new(system, faulty)).collect();
-    let widths = |(scenario, upper_half): (&Scenario, usize)| {
-        let sides = [upper_half, !upper_half].map(|half| ceilings(scenario, half, horizon));
-        let width = |(top, bottom): (&usize, &usize)| (top + bottom).saturating_sub(ONE);
-        (!budget.is_spent()).then(|| sides[0].iter().zip(&sides[1]).map(width).collect::<Vec<_>>())
-    };
-    let splits = scenarios
-        .par_iter()
-        .flat_map_iter(|scenario| (0..1 << (m - 1)).map(move |half| (scenario, half)));
-    let wider =
-        |a: Vec<usize>, b: Vec<usize>| Some(a.into_iter().zip(b).map(|(a, b)| a.max(b)).collect());
-    let widest = splits.map(widths).try_reduce(|| vec![0; horizon], wider).unwrap_or_default();
-    let contracting = widest
-        .into_iter()
-        .zip(1usize..)
-        .filter(|&(width, rounds)| width < ONE && rounds.is_multiple_of(system.period()));
-    let shortened = |width: usize| {
-        let unit = 1 << (ONE - width).ilog2().saturating_sub(8);
-        ratio(width.next_multiple_of(unit), ONE)
-    };
-    contracting
-        .map(|(width, rounds)| Contraction {
-            rounds,
-            left: shortened(width),
-            source: Argument::Envelopes,
-        })
-        .collect()
-}
-
-/// For each round, a ceiling on the whole window when only the nodes in `half` start above the
-/// middle. Older values start anywhere, and a state is the result of one of the last `B` rounds.
-fn ceilings(scenario: &Scenario, half: usize, horizon: usize) -> Vec<usize> {
-    let start: Vec<usize> =
-        (0..scenario.m).map(|node| if half >> node & 1 == 1 { ONE } else { ONE / 2 }).collect();
-    let recent = |rows: &[Vec<usize>]| -> Vec<usize> {
-        let window = &rows[rows.len().saturating_sub(scenario.window)..];
-        (0..scenario.m)
-            .map(|node| window.iter().map(|row| row[node]).max().unwrap_or(ONE))
-            .collect()
-    };
-    let (mut results, mut states) =
-        (vec![start.clone()], vec![vec![ONE; scenario.m]; scenario.window - 1]);
-    states.push(start);
-    let mut ceilings = Vec::with_capacity(horizon);
-    for t in 0..horizon {
-        let (own, seen) = (&states[states.len() - 1], recent(&states));
-        let highest = |node: usize| {
-            let inbox = scenario.inbox(t, node);
-            let trim = scenario.trim(t, node);
-            let mut heard: Vec<usize> = inbox.fault_free.iter().map(|&from| seen[from]).collect();
-            heard.sort_unstable_by(|a, b| b.cmp(a));
-            let ones = |count: usize| trim.most_ones(count, heard.len() - count);
-            let kept: usize = heard
-                .iter()
-                .zip(1..)
-                .map(|(value, count)| value * (ones(count) - ones(count - 1)))
-                .sum();
-            (own[node] + kept).div_ceil(inbox.kept + 1)
-        };
-        results.push((0..scenario.m).map(highest).collect());
-        states.push(recent(&results));
-        ceilings.push(recent(&states).into_iter().max().unwrap_or(ONE));
-    }
-    ceilings
 }
 
 #[cfg(test)]
@@ -181,6 +114,7 @@ mod tests {
     use super::*;
     use crate::graph::{self, Graph};
     use crate::protocol::random;
+    use crate::search::Options;
     use crate::{condition, search};
 
     #[test]

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::Contraction;
+use super::contraction::Contraction;
 use crate::audit::Bound;
+use crate::budget::Budget;
 use crate::number::UBig;
 use crate::protocol::System;
 use crate::verdict::Verdict;
@@ -14,11 +15,10 @@ const LISTED: usize = 50_000;
 #[derive(Debug, Clone)]
 pub(crate) struct Theorem {
     pub verdict: Verdict,
-    /// The contraction with the best rate.
-    pub contraction: Option<Contraction>,
     /// Shortest block first.
     pub groups: Vec<Group>,
-    /// If not, there are too many fault sets, and `groups` has one of each size.
+    /// If not, the fault sets are too many for the time or the limit, and `groups` has at most one
+    /// of each size.
     pub lists_all: bool,
 }
 
@@ -31,21 +31,41 @@ pub(crate) struct Group {
 }
 
 impl Theorem {
-    /// `refuted` says that some allowed execution never contracts.
-    pub(super) fn decide(system: &System, contractions: Vec<Contraction>, refuted: bool) -> Self {
-        let mut fault_sets: Vec<Vec<usize>> = system.fault_sets().take(LISTED + 1).collect();
-        let lists_all = fault_sets.len() <= LISTED;
-        if !lists_all {
-            fault_sets = (0..=system.most_faulty()).map(|size| (0..size).collect()).collect();
-        }
-        let mut alike: BTreeMap<(UBig, usize, Bound), Vec<Vec<usize>>> = BTreeMap::new();
-        for faulty in fault_sets {
-            let bound = Bound::new(system, &faulty);
-            alike.entry((bound.block.clone(), faulty.len(), bound)).or_default().push(faulty);
-        }
+    /// For the paper's rule and threat. `refuted` says that some allowed execution never contracts.
+    pub(super) fn decide(
+        system: &System,
+        contractions: &[Contraction],
+        refuted: bool,
+        budget: &Budget,
+    ) -> Self {
+        let grouped = |fault_sets: Vec<Vec<usize>>, budget: &Budget| {
+            let mut alike: BTreeMap<(UBig, usize, Bound), Vec<Vec<usize>>> = BTreeMap::new();
+            for faulty in fault_sets {
+                if budget.is_spent() {
+                    return Err(alike);
+                }
+                let bound = Bound::new(system, &faulty);
+                alike.entry((bound.block.clone(), faulty.len(), bound)).or_default().push(faulty);
+            }
+            Ok(alike)
+        };
+        let all: Vec<Vec<usize>> = system.fault_sets().take(LISTED + 1).collect();
+        let listed = (all.len() <= LISTED).then(|| grouped(all, budget).ok()).flatten();
+        let lists_all = listed.is_some();
+        let samples = || match system.fixed_faulty() {
+            Some(faulty) => vec![faulty.to_vec()],
+            None => (0..=system.most_faulty()).map(|size| (0..size).collect()).collect(),
+        };
+        let (alike, coverage) =
+            match listed.map_or_else(|| grouped(samples(), &budget.overtime()), Ok) {
+                Ok(alike) => (alike, Verdict::Holds),
+                Err(some) => (some, Verdict::Undecided),
+            };
         let follows = |bound: &Bound| {
-            let implies =
-                |known: &Contraction| bound.follows_from(known.rounds, &known.left) == Some(true);
+            let implies = |known: &Contraction| {
+                !budget.overtime().is_spent()
+                    && bound.follows_from(known.rounds, &known.left) == Some(true)
+            };
             if contractions.iter().any(implies) { Verdict::Holds } else { Verdict::Undecided }
         };
         let group = |((_, _, bound), fault_sets): ((UBig, usize, Bound), _)| {
@@ -58,11 +78,7 @@ impl Theorem {
             }
         };
         let groups: Vec<Group> = alike.into_iter().map(group).collect();
-        let verdict =
-            groups.iter().map(|group| group.verdict).fold(Verdict::of(!refuted), Verdict::max);
-        let contraction = contractions
-            .into_iter()
-            .reduce(|a, b| if b.log10_rate() > a.log10_rate() + 1e-9 { b } else { a });
-        Self { verdict, contraction, groups, lists_all }
+        let verdicts = groups.iter().map(|group| group.verdict).chain([coverage]);
+        Self { verdict: verdicts.fold(Verdict::of(!refuted), Verdict::max), groups, lists_all }
     }
 }

@@ -1,11 +1,14 @@
 //! Executions: the adversary's script, and the states that replaying it in rationals gives.
 //!
-//! An [`Execution`] grows only by [`Execution::extended`], which refuses a schedule that the
-//! timing does not allow. So every spread reported as reached has been through the literal rule.
+//! An [`Execution`] grows only by [`Execution::extended`], which refuses what the
+//! timing or the threat does not allow. So every spread reported as reached has been through the literal rule.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
-use super::{Heard, System, Update};
+use super::system::System;
+use super::threat::Messages;
+use super::update::{Heard, Update};
 use crate::error::{Result, bail, quoted};
 use crate::number::Rational;
 
@@ -29,7 +32,7 @@ pub(crate) struct Script {
     pub faulty: Vec<usize>,
     pub inputs: Vec<Rational>,
     /// `rounds[t][node]` takes `node` from time `t` to `t + 1`.
-    pub rounds: Vec<Vec<Action>>,
+    pub rounds: Vec<Arc<[Action]>>,
     /// The value of a message that a faulty node does not send.
     pub default: Rational,
 }
@@ -39,7 +42,7 @@ pub(crate) struct Script {
 pub struct Execution {
     script: Script,
     fault_free: Vec<usize>,
-    states: Vec<Vec<Rational>>,
+    states: Vec<Arc<[Rational]>>,
 }
 
 /// A state outside the range of the states before it.
@@ -59,8 +62,10 @@ impl Script {
         if fault_free.is_empty() {
             bail!("every node is faulty: at least one must be fault-free");
         }
+        system.require_untrusted(&self.faulty)?;
         let rounds = std::mem::take(&mut self.rounds);
-        let start = Execution { states: vec![self.inputs.clone()], script: self, fault_free };
+        let start =
+            Execution { states: vec![self.inputs.as_slice().into()], script: self, fault_free };
         rounds.into_iter().try_fold(start, |run, steps| run.extended(system, steps))
     }
 
@@ -130,22 +135,75 @@ impl Execution {
     }
 
     /// This execution with one more round, in which the adversary takes `steps[node]` at each node.
-    pub(crate) fn extended(mut self, system: &System, steps: Vec<Action>) -> Result<Self> {
-        let t = self.rounds();
+    pub(crate) fn extended(
+        mut self,
+        system: &System,
+        steps: impl Into<Arc<[Action]>>,
+    ) -> Result<Self> {
+        let (t, steps) = (self.rounds(), steps.into());
         for &node in &self.fault_free {
             self.script.check_step(system, node, &steps[node]).map_err(|error| {
                 error.at(format!("round {}, node {}", t + 1, quoted(&system.graph().names()[node])))
             })?;
         }
         self.script.rounds.push(steps);
-        let mut next = self.states[t].clone();
-        for &node in &self.fault_free {
-            if let Some(update) = self.update(system, t, node) {
-                next[node] = update.apply(&self.states[t][node]);
+        if system.messages() == Messages::Broadcast {
+            self.check_broadcast(system, t)
+                .map_err(|error| error.at(format!("round {}", t + 1)))?;
+        }
+        let next = self.states[t].iter().enumerate().map(|(node, own)| {
+            let update = (!self.script.is_faulty(node)).then(|| self.update(system, t, node));
+            update.flatten().map_or_else(|| own.clone(), |update| update.apply(own))
+        });
+        self.states.push(next.collect());
+        Ok(self)
+    }
+
+    /// Fails unless each faulty node sends one value to all its fault-free receivers.
+    fn check_broadcast(&self, system: &System, t: usize) -> Result<()> {
+        let name = |node: usize| quoted(&system.graph().names()[node]);
+        let mut first_receiver = BTreeMap::new();
+        for &to in &self.fault_free {
+            let senders = system.graph_at(t).senders(to).iter();
+            for &from in senders.filter(|&&from| self.script.is_faulty(from)) {
+                let first = *first_receiver.entry(from).or_insert(to);
+                let (one, other) = (self.message(t, from, first), self.message(t, from, to));
+                if one != other {
+                    let (from, first, to) = (name(from), name(first), name(to));
+                    bail!("{from} must broadcast, but sends {one} to {first} and {other} to {to}");
+                }
             }
         }
-        self.states.push(next);
-        Ok(self)
+        Ok(())
+    }
+
+    /// The execution in which every value is 0 for `rounds` rounds. It needs no replay, since any
+    /// mean of zeros is 0, and so stands in when there is no time for a better one.
+    pub(crate) fn at_rest(system: &System, rounds: usize) -> Self {
+        let faulty = system.fixed_faulty().unwrap_or_default().to_vec();
+        let inputs = vec![Rational::ZERO; system.n()];
+        let action = |node: usize| {
+            let late = system.graph().senders(node).iter().copied().take(system.late()).collect();
+            Action { late, ..Action::default() }
+        };
+        Self {
+            states: vec![inputs.as_slice().into(); rounds + 1],
+            fault_free: system.fault_free(&faulty),
+            script: Script {
+                faulty,
+                inputs,
+                rounds: vec![(0..system.n()).map(action).collect(); rounds],
+                default: Rational::ZERO,
+            },
+        }
+    }
+
+    /// The first `rounds` rounds, of which there are at least so many.
+    pub(crate) fn prefix(&self, rounds: usize) -> Self {
+        let mut run = self.clone();
+        run.script.rounds.truncate(rounds);
+        run.states.truncate(rounds + 1);
+        run
     }
 
     pub(crate) fn script(&self) -> &Script {
@@ -193,10 +251,8 @@ impl Execution {
             Heard { from, age, value: value.clone() }
         };
         let senders = system.graph_at(t).senders(node).iter();
-        Update::new(
-            senders.filter(|from| !step.late.contains(from)).map(hear).collect(),
-            system.f(),
-        )
+        let heard = senders.filter(|from| !step.late.contains(from)).map(hear).collect();
+        Update::under(system.algorithm(), &self.states[t][node], heard)
     }
 
     /// The first state outside the hull of the `window` rounds before it. A window of 1 is the
@@ -208,32 +264,5 @@ impl Execution {
             let node = *self.fault_free.iter().find(outside)?;
             Some(Breach { round, node, low, high })
         })
-    }
-
-    /// Whether the script can be repeated for ever with the spread never falling.
-    ///
-    /// It can if it spans whole periods without skips or old values, its messages lie within the
-    /// range of the inputs, and every node that starts at an end of that range finishes there. Such
-    /// a node kept only values at that end, from faulty nodes and from nodes like itself, and it
-    /// will do so again wherever in the range the others have moved.
-    pub(crate) fn stalls(&self, system: &System) -> bool {
-        let (low, high) = self.hull(0, 1);
-        let plain = |t: usize, node: usize| {
-            let step = &self.script.rounds[t][node];
-            let senders = system.graph_at(t).senders(node).iter();
-            let mut liars = senders.filter(|&&from| self.script.is_faulty(from));
-            !step.skip
-                && step.ages.values().all(|&age| age == 0)
-                && liars.all(|&from| (&low..=&high).contains(&self.message(t, from, node)))
-        };
-        let stays = |node: usize| {
-            let input = &self.states[0][node];
-            (*input != low && *input != high) || self.states[self.rounds()][node] == *input
-        };
-        let repeats = |&node: &usize| stays(node) && (0..self.rounds()).all(|t| plain(t, node));
-        low < high
-            && self.rounds() > 0
-            && self.rounds().is_multiple_of(system.period())
-            && self.fault_free.iter().all(repeats)
     }
 }

@@ -1,15 +1,35 @@
-//! The algorithm as the paper states it, under each timing; executions and their replay.
+//! What is analysed, stated once: the rule, the threat, the timing, and executions under them.
+//!
+//! The search, the condition and the checker know the algorithm only through this module.
 
+mod average;
 mod execution;
+mod fault_sets;
+mod for_ever;
+mod premises;
 pub(crate) mod random;
+pub(crate) mod range;
 mod rule;
+#[cfg(test)]
+pub(crate) mod samples;
 pub(crate) mod scenario;
+pub(crate) mod schedule;
+mod scripted;
 pub(crate) mod stored;
 mod system;
 #[cfg(test)]
 mod tests;
+mod threat;
+mod timing;
+mod update;
+mod weights;
 
+pub(crate) use average::Average;
 pub use execution::Execution;
 pub(crate) use execution::{Action, Script};
-pub(crate) use rule::{Heard, Update};
-pub use system::{System, Timing};
+pub use rule::Rule;
+pub use system::System;
+pub use threat::{Messages, Scope};
+pub use timing::Timing;
+pub(crate) use update::{Heard, Update};
+pub use weights::Weights;

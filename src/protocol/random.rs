@@ -2,7 +2,9 @@
 
 use fastrand::Rng;
 
-use super::{Action, Execution, Script, System};
+use super::execution::{Action, Execution, Script};
+use super::system::System;
+use super::threat::Messages;
 use crate::error::Result;
 use crate::number::{Rational, ratio};
 
@@ -24,6 +26,11 @@ pub(crate) fn execution(
         let mut steps = vec![Action::default(); system.n()];
         for &node in run.fault_free() {
             steps[node] = step(system, &run, node, rng);
+        }
+        if system.messages() == Messages::Broadcast {
+            let sent: Vec<Rational> = (0..system.n()).map(|_| message(&run, rng)).collect();
+            let messages = steps.iter_mut().flat_map(|step| &mut step.messages);
+            messages.for_each(|(&from, value)| *value = sent[from].clone());
         }
         run = run.extended(system, steps)?;
     }

@@ -1,71 +1,47 @@
-//! The adversary's powers: the range into which it can steer each node in one round.
-//!
-//! Faulty nodes choose their messages per receiver, so each node's next value ranges on its own.
-//! The ends of that range are sums of order statistics of the present values. They are therefore
-//! known everywhere once they are known on 0/1 states, where they only count ones: see [`NextRange`].
+//! A system under one fault set: whom each node hears, and the range of its next value.
 //!
 //! The state at time `t` is a row of *slots*. Slot `age·m + a` holds the value that fault-free node
-//! `a` had `age` rounds ago; only a delay gives slots with an age above 0.
+//! `a` had `age` rounds ago; only a delay gives slots with an age above 0. A broadcasting faulty node
+//! has a slot too, after those, for the one value that it sends at time `t`. Byzantine nodes have
+//! none: they choose a message for each receiver, so each node's next value ranges on its own.
 
-use super::System;
+use std::collections::HashMap;
 
-/// A set of slots, one bit each.
-pub(crate) type Slots = u32;
+use super::average::Average;
+use super::range::{MOST_SETS, MOST_SLOTS, NextRange, Responses, Slots};
+use super::rule::{Algorithm, Rank};
+use super::schedule::{self, Choice, Schedule, answer};
+use super::system::System;
+use super::threat::Messages;
 
-/// The slots in a set, ascending.
-pub(crate) fn members(mut slots: Slots) -> impl Iterator<Item = usize> + Clone {
-    std::iter::from_fn(move || {
-        let slot = (slots != 0).then(|| slots.trailing_zeros() as usize)?;
-        slots &= slots - 1;
-        Some(slot)
-    })
-}
-
-/// The most slots for which every set of slots may be listed.
-pub(crate) const MOST_SLOTS: usize = 16;
-
-/// The most sets that may be listed over all times together.
-pub(crate) const MOST_SETS: usize = 1 << 18;
-
-/// A system under one fault set. As in the paper, the `m` fault-free nodes are numbered first.
+/// As in the paper, the `m` fault-free nodes are numbered first.
 #[derive(Debug, Clone)]
 pub(crate) struct Scenario {
     /// The graph's node for each number: the fault-free ones ascending, then the faulty ones.
     pub nodes: Vec<usize>,
     pub m: usize,
-    pub f: usize,
+    /// The number of nodes that send one value to all: `m`, and the broadcasting faulty ones.
+    pub width: usize,
+    pub algorithm: Algorithm,
     pub late: usize,
     pub window: usize,
     inboxes: Vec<Vec<Inbox>>,
+    /// The least common denominator of all weights, and the responses in its units for each number
+    /// of values heard. `None` if it is beyond `i32`, or the nodes are too many for sets of slots.
+    tables: Option<(i32, HashMap<usize, Responses>)>,
 }
 
 /// Whom one fault-free node hears in one round.
 #[derive(Debug, Clone)]
 pub(crate) struct Inbox {
-    pub fault_free: Vec<usize>,
-    pub faulty: Vec<usize>,
-    /// How many values survive trimming.
-    pub kept: usize,
-}
-
-/// A yes-or-no question about the schedule of the round that follows time `t`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Choice {
-    /// Does `node` skip the round?
-    Skip { t: usize, node: usize },
-    /// Does the message of `from` reach `node` too late?
-    Late { t: usize, node: usize, from: usize },
-    /// Is the state of `from` that `node` holds from before `time`? While it skips, a node counts
-    /// as holding the oldest state that it might still use.
-    Before { t: usize, node: usize, from: usize, time: usize },
-}
-
-/// The questions answered so far.
-pub(crate) type Schedule = [(Choice, bool)];
-
-/// The answer that `schedule` gives to `choice`, if any.
-pub(crate) fn answer(schedule: &Schedule, choice: Choice) -> Option<bool> {
-    schedule.iter().find(|(asked, _)| *asked == choice).map(|&(_, yes)| yes)
+    /// The senders with a slot, ascending.
+    pub common: Vec<usize>,
+    /// Those that choose a message for this node alone.
+    pub byzantine: Vec<usize>,
+    /// How many of their values arrive.
+    pub heard: usize,
+    /// The mean that it takes, if its rank does not matter.
+    pub average: Average,
 }
 
 impl Scenario {
@@ -73,18 +49,51 @@ impl Scenario {
         let mut nodes = system.fault_free(faulty);
         let m = nodes.len();
         nodes.extend(faulty);
+        let width = if system.messages() == Messages::Broadcast { nodes.len() } else { m };
         let mut number = vec![0; nodes.len()];
         for (own, &node) in nodes.iter().enumerate() {
             number[node] = own;
         }
+        let algorithm = system.algorithm().clone();
         let inbox = |t: usize, node: usize| {
             let senders = system.graph_at(t).senders(node).iter().map(|&from| number[from]);
-            let (fault_free, faulty) = senders.partition(|&from| from < m);
-            Inbox { fault_free, faulty, kept: system.kept(t, node) }
+            let (mut common, byzantine): (Vec<_>, _) = senders.partition(|&from| from < width);
+            common.sort_unstable();
+            let heard = system.heard(t, node);
+            Inbox { common, byzantine, heard, average: algorithm.average_or_rest(heard, [0, 0]) }
         };
         let round = |t: usize| nodes[..m].iter().map(|&node| inbox(t, node)).collect();
         let inboxes = (0..system.period()).map(round).collect();
-        Self { nodes, m, f: system.f(), late: system.late(), window: system.window(), inboxes }
+        let (late, window) = (system.late(), system.window());
+        let mut scenario = Self { nodes, m, width, algorithm, late, window, inboxes, tables: None };
+        scenario.tables = scenario.tabulated();
+        scenario
+    }
+
+    fn tabulated(&self) -> Option<(i32, HashMap<usize, Responses>)> {
+        (self.width <= Slots::BITS as usize).then_some(())?;
+        let mut degrees: Vec<_> = self.inboxes.iter().flatten().map(|inbox| inbox.heard).collect();
+        degrees.sort_unstable();
+        degrees.dedup();
+        let limit = self.algorithm.rank_limit();
+        let mut one = 1i32;
+        for (d, dropped) in itertools::iproduct!(degrees.iter().copied(), 0..=2 * limit) {
+            let rank = [dropped.min(d) / 2, dropped.min(d).div_ceil(2)];
+            let parts = self.algorithm.average_or_rest(d, rank).total() as u64;
+            one =
+                i32::try_from(parts / dashu_base::Gcd::gcd(parts, one as u64) * one as u64).ok()?;
+        }
+        let table = |d: usize| (d, self.responses(d, [[0; 2], [limit; 2]], one));
+        Some((one, degrees.into_iter().map(table).collect()))
+    }
+
+    fn responses(&self, heard: usize, ranks: [Rank; 2], one: i32) -> Responses {
+        let whole = |(sum, total): (usize, usize)| sum as i32 * (one / total as i32);
+        let ends = |(ones, own): (usize, bool)| {
+            let ends = self.algorithm.response(heard, own, ones, ranks);
+            ends.map_or([i32::MAX, i32::MIN], |ends| ends.map(whole))
+        };
+        itertools::iproduct!(0..=heard, [false, true]).flat_map(ends).collect()
     }
 
     pub fn faulty(&self) -> &[usize] {
@@ -95,14 +104,13 @@ impl Scenario {
         &self.inboxes[t % self.inboxes.len()][node]
     }
 
-    /// The trimming of `node` in the round after time `t`, with nothing of the schedule settled.
-    pub fn trim(&self, t: usize, node: usize) -> Trim {
-        let inbox = self.inbox(t, node);
-        Trim { f: self.f, kept: inbox.kept, late: self.late, faulty: inbox.faulty.len() }
-    }
-
     /// The number of slots at time `t`.
     pub fn slots(&self, t: usize) -> usize {
+        self.width * self.window.min(t + 1)
+    }
+
+    /// How many of them, from the first on, hold states of fault-free nodes.
+    pub fn states(&self, t: usize) -> usize {
         self.m * self.window.min(t + 1)
     }
 
@@ -111,196 +119,68 @@ impl Scenario {
         self.slots(k - 1) <= MOST_SLOTS && k << self.slots(k - 1) <= MOST_SETS
     }
 
-    /// The least common denominator of all weights; `None` if it is beyond `i32`.
+    /// The unit of [`NextRange::ends`] is one over this; `None` if the scenario has no such tables.
     pub fn denominator(&self) -> Option<i32> {
-        self.inboxes.iter().flatten().try_fold(1i32, |common, inbox| {
-            let parts = i32::try_from(inbox.kept + 1).ok()?;
-            (1..=parts).filter_map(|times| common.checked_mul(times)).find(|all| all % parts == 0)
+        self.tables.as_ref().map(|(one, _)| *one)
+    }
+
+    /// The lowest and the highest next value of `node`, as `(sum, total)`, when its own value is
+    /// `own`, `ones` of its common senders show 1 and the others 0. No delay, and any size.
+    pub fn extremes(&self, t: usize, node: usize, own: bool, ones: usize) -> [(usize, usize); 2] {
+        let Inbox { byzantine, heard, .. } = self.inbox(t, node);
+        let counts = [ones.saturating_sub(self.late), (ones + byzantine.len()).min(*heard)];
+        let any_rank = [[0; 2], [self.algorithm.rank_limit(); 2]];
+        // With every rank open, each count is possible, and both ends rise with it.
+        [0, 1].map(|end| {
+            let ends = self.algorithm.response(*heard, own, counts[end].min(*heard), any_rank);
+            ends.map_or((end, 1), |ends| ends[end])
         })
     }
 
-    /// Whether `node` skips the round after time `t`, if `schedule` settles that.
-    pub fn skips(&self, schedule: &Schedule, t: usize, node: usize) -> Option<bool> {
-        let skipped = |&t: &usize| answer(schedule, Choice::Skip { t, node }) == Some(true);
-        let around =
-            (0..t).rev().take_while(skipped).count() + (t + 1..).take_while(skipped).count();
-        let forced = (around + 1 >= self.window).then_some(false);
-        answer(schedule, Choice::Skip { t, node }).or(forced)
-    }
-
-    /// The earliest and the latest time of the state of `from` that `node` may hold at time `t`.
-    /// What it holds never gets older, so an answer also binds the rounds on one side of its own.
-    pub fn held(&self, schedule: &Schedule, t: usize, node: usize, from: usize) -> (usize, usize) {
-        let (mut earliest, mut latest) = ((t + 1).saturating_sub(self.window), t);
-        for &(choice, yes) in schedule {
-            match choice {
-                Choice::Before { t: at, node: n, from: f, time } if (n, f) == (node, from) => {
-                    if yes && t <= at {
-                        latest = latest.min(time.saturating_sub(1));
-                    } else if !yes && t >= at {
-                        earliest = earliest.max(time);
-                    }
-                }
-                _ => {}
-            }
-        }
-        (earliest, latest)
-    }
-
-    /// How each slot of time `t + 1` depends on those of time `t`, under every schedule that agrees
-    /// with `schedule`. There are at most [`MOST_SLOTS`] slots at time `t`.
+    /// How each state of time `t + 1` depends on the slots of time `t`, under every schedule that
+    /// agrees with `schedule`. The scenario has a [`Self::denominator`], and its slots fit [`Slots`].
     pub fn next_ranges(&self, schedule: &Schedule, t: usize) -> Vec<NextRange> {
-        let aged =
-            (0..self.slots(t + 1) - self.m).map(|own| NextRange { own, ..NextRange::default() });
-        (0..self.m).map(|node| self.reach(schedule, t, node)).chain(aged).collect()
+        let one = self.denominator().unwrap_or(0);
+        let copy = |own: usize| NextRange { own, one, ..NextRange::default() };
+        let updated = (0..self.m).map(|node| self.updated(copy(node), schedule, t));
+        updated.chain((0..self.states(t + 1) - self.m).map(copy)).collect()
     }
 
-    fn reach(&self, schedule: &Schedule, t: usize, node: usize) -> NextRange {
-        let (inbox, skips) = (self.inbox(t, node), self.skips(schedule, t, node));
-        let mut reach = NextRange { own: node, ..NextRange::default() };
+    fn updated(&self, mut range: NextRange, schedule: &Schedule, t: usize) -> NextRange {
+        let (node, limit) = (range.own, self.algorithm.rank_limit());
+        let (inbox, skips) = (self.inbox(t, node), schedule::skips(schedule, self.window, t, node));
         if skips == Some(true) {
-            return reach;
+            return range;
         }
-        reach.trim = Trim { faulty: 0, ..self.trim(t, node) };
-        (reach.m, reach.may_skip) = (self.m, skips.is_none());
-        for &from in inbox.fault_free.iter().chain(&inbox.faulty) {
+        range.responses = match schedule::ranks(schedule, limit, t, node) {
+            ranks if ranks == [[0; 2], [limit; 2]] => {
+                self.tables.as_ref().map(|(_, tables)| tables[&inbox.heard].clone())
+            }
+            ranks => Some(self.responses(inbox.heard, ranks, range.one)),
+        };
+        (range.is_monotone, range.may_skip) = (limit == 0, skips.is_none());
+        (range.width, range.late) = (self.width, self.late);
+        for &from in inbox.common.iter().chain(&inbox.byzantine) {
             let late = answer(schedule, Choice::Late { t, node, from });
             if late == Some(true) {
-                reach.trim.late = reach.trim.late.saturating_sub(1);
-            } else if from >= self.m {
-                reach.trim.faulty += 1;
+                range.late = range.late.saturating_sub(1);
+            } else if from >= self.width {
+                range.byzantine += 1;
             } else {
-                let (earliest, latest) = self.held(schedule, t, node, from);
+                let (earliest, latest) = schedule::held(schedule, self.window, t, node, from);
                 for time in earliest..=latest {
-                    reach.heard |= 1 << ((t - time) * self.m + from);
+                    range.heard |= 1 << ((t - time) * self.width + from);
                 }
-                reach.droppable |= Slots::from(late.is_none()) << from;
+                range.droppable |= Slots::from(late.is_none()) << from;
             }
         }
-        reach
-    }
-}
-
-/// The trimmed average on values that are all 0 or 1.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
-pub(crate) struct Trim {
-    pub f: usize,
-    pub kept: usize,
-    /// How many more messages the adversary must hold back.
-    pub late: usize,
-    /// How many faulty senders may be heard.
-    pub faulty: usize,
-}
-
-impl Trim {
-    /// The most ones that a node can keep when `ones` fault-free senders may show it a 1, and the
-    /// adversary is free to hold back `zeros` others. The faulty ones send 1.
-    pub fn most_ones(&self, ones: usize, zeros: usize) -> usize {
-        let heard = (ones + self.faulty).saturating_sub(self.late.saturating_sub(zeros));
-        heard.saturating_sub(self.f).min(self.kept)
-    }
-}
-
-/// The range of one slot's next value.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default)]
-pub(crate) struct NextRange {
-    own: usize,
-    trim: Trim,
-    may_skip: bool,
-    m: usize,
-    heard: Slots,
-    droppable: Slots,
-}
-
-impl NextRange {
-    /// `hi(1_S)` in units of `1 / denominator`: the highest next value when the slots in `ones`
-    /// are 1 and the others are 0.
-    pub fn high(&self, ones: Slots, denominator: i32) -> i32 {
-        let own = (ones >> self.own & 1) as usize;
-        if own == 1 && self.may_skip {
-            return denominator;
-        }
-        let (mut by_age, mut senders) = (ones & self.heard, 0);
-        while by_age != 0 {
-            senders |= by_age & ((1 << self.m) - 1);
-            by_age >>= self.m;
-        }
-        let zeros = (!ones & self.droppable).count_ones();
-        let kept_ones = self.trim.most_ones(senders.count_ones() as usize, zeros as usize);
-        (own + kept_ones) as i32 * (denominator / (self.trim.kept + 1) as i32)
+        range
     }
 
-    /// `lo(1_S)`, the mirror image of [`Self::high`].
-    pub fn low(&self, ones: Slots, denominator: i32) -> i32 {
-        denominator - self.high(!ones, denominator)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::number::Rational;
-    use crate::protocol::{Execution, random};
-
-    /// True answers about `run` to a random half of all questions.
-    fn truths(
-        scenario: &Scenario,
-        run: &Execution,
-        rng: &mut fastrand::Rng,
-    ) -> Vec<(Choice, bool)> {
-        let mut schedule = Vec::new();
-        for node in 0..scenario.m {
-            let mut held = vec![0; scenario.nodes.len()];
-            for t in 0..run.rounds() {
-                let (step, inbox) =
-                    (&run.script().rounds[t][scenario.nodes[node]], scenario.inbox(t, node));
-                schedule.push((Choice::Skip { t, node }, step.skip));
-                for &from in inbox.fault_free.iter().chain(&inbox.faulty) {
-                    let sender = scenario.nodes[from];
-                    schedule.push((Choice::Late { t, node, from }, step.late.contains(&sender)));
-                    let age = if step.skip { scenario.window - 1 } else { step.age(sender) };
-                    held[from] = held[from].max(t.saturating_sub(age));
-                    let time = rng.usize(..=t);
-                    schedule.push((Choice::Before { t, node, from, time }, held[from] < time));
-                }
-            }
-        }
-        schedule.retain(|_| rng.bool());
-        schedule
-    }
-
-    #[test]
-    fn every_literal_step_lies_within_its_reach() {
-        let mut rng = fastrand::Rng::with_seed(2);
-        for timing in ["sync", "async", "delay:2", "delay:3"].repeat(15) {
-            let system = System::new(crate::graph::random(&mut rng, 5, 3), 1).unwrap();
-            let system = system.with_timing(timing.parse().unwrap()).unwrap();
-            let faulty = if rng.bool() { vec![rng.usize(..5)] } else { vec![] };
-            let run = random::execution(&system, &faulty, 5, &mut rng).unwrap();
-            let scenario = Scenario::new(&system, &faulty);
-            let (schedule, whole) =
-                (truths(&scenario, &run, &mut rng), scenario.denominator().unwrap());
-            let value = |t: usize, slot: usize| {
-                &run.states(t - slot / scenario.m)[scenario.nodes[slot % scenario.m]]
-            };
-            for t in 0..run.rounds() {
-                let mut order: Vec<usize> = (0..scenario.slots(t)).collect();
-                order.sort_by_key(|&slot| std::cmp::Reverse(value(t, slot)));
-                let extend = |end: &dyn Fn(Slots) -> i32| {
-                    let (mut ones, mut sum) = (0, value(t, order[order.len() - 1]).clone());
-                    for pair in order.windows(2) {
-                        ones |= 1 << pair[0];
-                        let share = Rational::from(end(ones)) / Rational::from(whole);
-                        sum += (value(t, pair[0]) - value(t, pair[1])) * share;
-                    }
-                    sum
-                };
-                for (slot, reach) in scenario.next_ranges(&schedule, t).iter().enumerate() {
-                    let range =
-                        extend(&|s| reach.low(s, whole))..=extend(&|s| reach.high(s, whole));
-                    assert!(range.contains(value(t + 1, slot)), "{timing}, time {t}, slot {slot}");
-                }
-            }
-        }
+    /// Whether `set` can be a level set of time `t` at all. Levels lie within the range of the
+    /// states: a broadcast value outside it has no weight, and counts as the nearer end.
+    pub fn splits_states(&self, t: usize, set: Slots) -> bool {
+        let states = Slots::MAX >> (Slots::BITS as usize - self.states(t));
+        set & states != 0 && set & states != states
     }
 }

@@ -1,56 +1,14 @@
-//! What is analysed: the network in each round, the number of faults and the timing.
+//! What is analysed: the network in each round, the rule, the threat and the timing.
 
-use std::fmt;
-use std::str::FromStr;
+use itertools::{Itertools, iproduct};
 
-use itertools::Itertools;
-
-use crate::error::{Error, Result, bail, quoted};
+use super::rule::{Algorithm, Rule};
+use super::threat::{Messages, Scope, Threat};
+use super::timing::Timing;
+use crate::error::{Result, bail, quoted};
 use crate::graph::Graph;
 use crate::limits;
-
-/// What the adversary controls besides inputs and faulty messages.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-#[non_exhaustive]
-pub enum Timing {
-    /// Algorithm 1: each node hears the current state of every in-neighbour.
-    #[default]
-    Sync,
-    /// Algorithm 2: each node goes on without `f` messages of the adversary's choice.
-    Async,
-    /// A node updates at least once in any `B` consecutive rounds, from its own current state and
-    /// its neighbours' states of the last `B` rounds, never older than ones it has used.
-    Delay(usize),
-}
-
-impl FromStr for Timing {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let lower = text.trim().to_ascii_lowercase();
-        let bound = lower.strip_prefix("delay:").and_then(|bound| bound.trim().parse().ok());
-        match (lower.as_str(), bound) {
-            ("sync", _) => Ok(Self::Sync),
-            ("async", _) => Ok(Self::Async),
-            (_, Some(bound @ 1..=limits::DELAY)) => Ok(Self::Delay(bound)),
-            _ => bail!(
-                "the timing {} is not sync, async or delay:B with B from 1 to {}",
-                quoted(text),
-                limits::DELAY
-            ),
-        }
-    }
-}
-
-impl fmt::Display for Timing {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Sync => out.write_str("sync"),
-            Self::Async => out.write_str("async"),
-            Self::Delay(bound) => write!(out, "delay:{bound}"),
-        }
-    }
-}
+use crate::named::Named;
 
 pub(super) fn require_few_states(nodes: usize, rounds: usize) -> Result<()> {
     if nodes.saturating_mul(rounds) > limits::STATES {
@@ -59,15 +17,20 @@ pub(super) fn require_few_states(nodes: usize, rounds: usize) -> Result<()> {
     Ok(())
 }
 
-/// A network that runs the algorithm with parameter `f`, and the fault sets to consider.
+/// A network, the rule that its nodes run, and the adversary that they face.
+///
+/// It starts as the paper's model: the trimmed mean in synchronous rounds, against at most `f`
+/// Byzantine nodes.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct System {
     graphs: Vec<Graph>,
     /// A sequence, even of one graph, lets a node with too few senders keep its state.
     periodic: bool,
-    f: usize,
+    algorithm: Algorithm,
+    threat: Threat,
     timing: Timing,
-    faulty: Option<Vec<usize>>,
+    /// How many messages a node does not wait for, if asynchronous.
+    patience: usize,
 }
 
 impl System {
@@ -95,41 +58,99 @@ impl System {
         if let Some(other) = graphs.iter().position(|graph| graph.names() != graphs[0].names()) {
             bail!("graph {} of the sequence has other nodes than graph 1", other + 1);
         }
-        Ok(Self { graphs, periodic: true, f, timing: Timing::Sync, faulty: None })
+        let (algorithm, threat) = (Algorithm::papers(f), Threat { faults: f, ..Threat::default() });
+        Ok(Self { graphs, periodic: true, algorithm, threat, timing: Timing::Sync, patience: f })
     }
 
     /// This system under another timing.
     ///
     /// # Errors
-    /// If the delay is out of range, or a sequence of graphs gets a timing that is not synchronous.
+    /// If the delay is out of range, or the timing is not synchronous and goes with a sequence of
+    /// graphs, with W-MSR or with broadcast messages.
     pub fn with_timing(self, timing: Timing) -> Result<Self> {
-        let system = Self { timing: timing.to_string().parse()?, ..self };
-        if system.period() > 1 && (timing == Timing::Async || system.window() > 1) {
-            bail!("a sequence of graphs runs synchronously, not with the timing {timing}");
-        }
-        Ok(system)
+        Self { timing: timing.to_string().parse()?, ..self }.supported()
+    }
+
+    /// This system with another rule. A [`Rule::Weights`] is matched with the timing already set.
+    ///
+    /// # Errors
+    /// If the rule does not go with the timing, or its weights miss an in-degree.
+    pub fn with_rule(mut self, rule: Rule) -> Result<Self> {
+        self.algorithm.rule = rule;
+        self.supported()
+    }
+
+    /// This system with another way for faulty nodes to send.
+    ///
+    /// # Errors
+    /// If that does not go with the timing.
+    pub fn with_messages(mut self, messages: Messages) -> Result<Self> {
+        self.threat.messages = messages;
+        self.supported()
+    }
+
+    /// This system with the bound on faults in another scope.
+    #[must_use]
+    pub fn with_scope(mut self, scope: Scope) -> Self {
+        self.threat.scope = scope;
+        self
+    }
+
+    /// This system with the named nodes never faulty.
+    ///
+    /// # Errors
+    /// If a name is unknown or repeated, or the node is in the fixed fault set.
+    pub fn with_trusted(mut self, names: &[impl AsRef<str>]) -> Result<Self> {
+        self.threat.trusted = self.graph().index().set(names)?;
+        self.supported()
     }
 
     /// This system with exactly the named nodes faulty. They may be more than `f`.
     ///
     /// # Errors
-    /// If a name is unknown or repeated, or no fault-free node is left.
-    pub fn with_faulty(self, names: &[impl AsRef<str>]) -> Result<Self> {
+    /// If a name is unknown, repeated or trusted, or no fault-free node is left.
+    pub fn with_faulty(mut self, names: &[impl AsRef<str>]) -> Result<Self> {
         let faulty = self.graph().index().set(names)?;
         if faulty.len() == self.n() {
             bail!("every node is faulty: at least one must be fault-free");
         }
-        Ok(Self { faulty: Some(faulty), ..self })
+        self.threat.fixed = Some(faulty);
+        self.supported()
     }
 
-    /// This system under every set of at most `f` faulty nodes.
+    /// Fails, by name, on a combination that `docs/rules.md` lists as refused.
+    fn supported(self) -> Result<Self> {
+        let timing = self.timing;
+        if timing == Timing::Async || self.window() > 1 {
+            if self.period() > 1 {
+                bail!("a sequence of graphs runs synchronously, not with the timing {timing}");
+            } else if *self.rule() == Rule::Wmsr {
+                bail!("the rule wmsr runs synchronously, not with the timing {timing}");
+            } else if self.messages() == Messages::Broadcast {
+                bail!(
+                    "broadcast messages go with synchronous rounds, not with the timing {timing}"
+                );
+            }
+        }
+        self.require_untrusted(self.fixed_faulty().unwrap_or_default())?;
+        if let (Rule::Weights(_), Some((t, node))) = (self.rule(), self.starved(0..self.n())) {
+            let (heard, name) = (self.heard(t, node), quoted(&self.graph().names()[node]));
+            let late = if self.late() > 0 { ", not counting late messages" } else { "" };
+            bail!("the weights miss in-degree {heard}, which node {name} has{late}");
+        }
+        Ok(self)
+    }
+
+    /// This system under every fault set that its threat allows.
     pub(crate) fn with_any_faulty(&self) -> Self {
-        Self { faulty: None, ..self.clone() }
+        Self { threat: Threat { fixed: None, ..self.threat.clone() }, ..self.clone() }
     }
 
-    /// This system with another `f`.
+    /// This system with another `f`: for trimming, as the bound on faults, and for late messages.
     pub(crate) fn with_f(&self, f: usize) -> Self {
-        Self { f, ..self.clone() }
+        let mut system = self.clone();
+        (system.algorithm.trim, system.threat.faults, system.patience) = (f, f, f);
+        system
     }
 
     /// The graph, or the first of the sequence. It carries the nodes' names.
@@ -139,12 +160,66 @@ impl System {
 
     /// The number of values trimmed at each end.
     pub fn f(&self) -> usize {
-        self.f
+        self.algorithm.trim
     }
 
     /// The timing.
     pub fn timing(&self) -> Timing {
         self.timing
+    }
+
+    /// The update rule.
+    pub fn rule(&self) -> &Rule {
+        &self.algorithm.rule
+    }
+
+    /// How faulty nodes send.
+    pub fn messages(&self) -> Messages {
+        self.threat.messages
+    }
+
+    /// Where the bound on faults applies.
+    pub fn scope(&self) -> Scope {
+        self.threat.scope
+    }
+
+    /// The nodes that are never faulty, ascending.
+    pub fn trusted(&self) -> &[usize] {
+        &self.threat.trusted
+    }
+
+    pub(crate) fn algorithm(&self) -> &Algorithm {
+        &self.algorithm
+    }
+
+    pub(crate) fn threat(&self) -> &Threat {
+        &self.threat
+    }
+
+    /// What sets the rule and the threat apart from the paper's, in words.
+    pub(crate) fn departures(&self) -> Vec<String> {
+        let trusted = || format!("trusted: {}", self.graph().labels(self.trusted()));
+        let parts = [
+            (*self.rule() != Rule::TrimmedMean).then(|| format!("rule {}", self.rule())),
+            (self.messages() != Messages::Byzantine)
+                .then(|| format!("{} messages", self.messages().name())),
+            (self.scope() != Scope::Total).then(|| format!("{} scope", self.scope().name())),
+            (!self.trusted().is_empty()).then(trusted),
+        ];
+        parts.into_iter().flatten().collect()
+    }
+
+    /// Whether the rule and the threat are the paper's. The timing may be any.
+    pub(crate) fn is_papers(&self) -> bool {
+        self.departures().is_empty()
+    }
+
+    /// The door of `what`, an argument that holds only for the paper's rule and threat.
+    pub(crate) fn require_papers(&self, what: &str) -> Result<()> {
+        match self.departures().first() {
+            Some(other) => bail!("{what} is for the paper's rule and threat only, not for {other}"),
+            None => Ok(()),
+        }
     }
 
     pub(crate) fn n(&self) -> usize {
@@ -166,6 +241,9 @@ impl System {
 
     /// Every edge that some round has.
     pub(crate) fn union(&self) -> Graph {
+        if let [only] = &self.graphs[..] {
+            return only.clone();
+        }
         let edges = self.graphs.iter().map(Graph::edges).kmerge().dedup();
         Graph::new(self.graph().names(), edges).unwrap_or_else(|_| self.graph().clone())
     }
@@ -183,14 +261,31 @@ impl System {
         }
     }
 
-    /// How many messages a node goes without in each round: `f` if asynchronous, otherwise 0.
+    /// How many messages a node goes without in each round; 0 unless asynchronous.
     pub(crate) fn late(&self) -> usize {
-        if self.timing == Timing::Async { self.f } else { 0 }
+        if self.timing == Timing::Async { self.patience } else { 0 }
     }
 
-    /// How many heard values `node` keeps at time `t`, the paper's `|N*|`. With 0 its state stays.
+    /// How many values `node` hears in the round after time `t`.
+    pub(crate) fn heard(&self, t: usize, node: usize) -> usize {
+        self.graph_at(t).senders(node).len().saturating_sub(self.late())
+    }
+
+    /// The paper's `|N*|`: how many heard values `node` keeps at time `t` under the paper's rule.
     pub(crate) fn kept(&self, t: usize, node: usize) -> usize {
-        self.graph_at(t).senders(node).len().saturating_sub(2 * self.f + self.late())
+        debug_assert_eq!(*self.rule(), Rule::TrimmedMean);
+        self.algorithm.average_or_rest(self.heard(t, node), [0, 0]).total() - 1
+    }
+
+    /// Each time of a period with each node that may be fault-free.
+    pub(crate) fn updates(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
+        iproduct!(0..self.period(), self.fault_free(self.fixed_faulty().unwrap_or_default()))
+    }
+
+    /// Whether mirroring every value, `x → 1 − x`, takes executions to executions.
+    pub(crate) fn is_mirrored(&self) -> bool {
+        let average = |(t, node)| self.algorithm.average_or_rest(self.heard(t, node), [0, 0]);
+        self.updates().all(|update| average(update).is_symmetric())
     }
 
     /// Whether the rounds from time `t` on are again an execution of this system, so that
@@ -201,45 +296,7 @@ impl System {
 
     /// The one fault set to consider, if the user fixed it.
     pub(crate) fn fixed_faulty(&self) -> Option<&[usize]> {
-        self.faulty.as_deref()
-    }
-
-    /// Every fault set to consider, smallest first. Each leaves a node fault-free.
-    pub(crate) fn fault_sets(&self) -> Box<dyn Iterator<Item = Vec<usize>> + Send> {
-        let n = self.n();
-        match self.faulty.clone() {
-            Some(faulty) => Box::new(std::iter::once(faulty)),
-            None => Box::new((0..=self.f.min(n - 1)).flat_map(move |phi| (0..n).combinations(phi))),
-        }
-    }
-
-    /// The fault sets among which a worst one always is: those of the largest size that leaves two
-    /// nodes fault-free. A faulty node can act as a fault-free one, so making one more node faulty,
-    /// other than the two that end furthest apart, never helps convergence.
-    pub(crate) fn largest_fault_sets(&self) -> Box<dyn Iterator<Item = Vec<usize>> + Send> {
-        match self.faulty {
-            Some(_) => self.fault_sets(),
-            None => Box::new((0..self.n()).combinations(self.most_faulty())),
-        }
-    }
-
-    /// Whether [`Self::largest_fault_sets`] are few enough to list.
-    pub(crate) fn has_few_fault_sets(&self) -> bool {
-        let (n, size) = (self.n(), self.most_faulty());
-        let choose_one_more = |count: usize, chosen: usize| {
-            Some(count * (n - chosen) / (chosen + 1)).filter(|&count| count <= limits::FAULT_SETS)
-        };
-        self.faulty.is_some() || (0..size.min(n - size)).try_fold(1, choose_one_more).is_some()
-    }
-
-    /// Whether every node hears every other in every round, so that all fault sets of a size are alike.
-    pub(crate) fn is_complete(&self) -> bool {
-        self.graphs.iter().all(|graph| graph.edge_count() == self.n() * (self.n() - 1))
-    }
-
-    /// The size of [`Self::largest_fault_sets`].
-    pub(crate) fn most_faulty(&self) -> usize {
-        self.faulty.as_ref().map_or(self.f.min(self.n().saturating_sub(2)), Vec::len)
+        self.threat.fixed.as_deref()
     }
 
     /// The nodes outside the ascending set `faulty`.
@@ -247,59 +304,25 @@ impl System {
         (0..self.n()).filter(|node| faulty.binary_search(node).is_err()).collect()
     }
 
-    /// A time and a node at which faulty values can survive trimming unbracketed: the node keeps
-    /// some value, and more than `f` of its senders are faulty. Validity fails exactly then.
-    pub(crate) fn overwhelmed(&self) -> Option<(usize, usize)> {
-        let running = self.fault_free(self.fixed_faulty().unwrap_or_default());
-        (0..self.period()).cartesian_product(running).find(|&(t, node)| {
-            let senders = self.graph_at(t).senders(node);
-            let liars = match self.fixed_faulty() {
-                Some(faulty) => senders.iter().filter(|s| faulty.binary_search(s).is_ok()).count(),
-                None => senders.len().min(self.f),
-            };
-            self.kept(t, node) > 0 && liars > self.f
+    /// The first time and node among `nodes` at which the rule is undefined.
+    pub(super) fn starved(&self, nodes: impl Iterator<Item = usize>) -> Option<(usize, usize)> {
+        let times = |node: usize| (0..self.period()).map(move |t| (t, node));
+        nodes.flat_map(times).find(|&(t, node)| {
+            let is_short = self.graph_at(t).senders(node).len() < self.late();
+            is_short || self.algorithm.average(self.heard(t, node), [0, 0]).is_none()
         })
     }
 
-    /// Fails if an execution of this many rounds is over the limits.
-    pub(crate) fn require_room_for(&self, rounds: usize) -> Result<()> {
-        if rounds > limits::ROUNDS {
-            bail!("{rounds} rounds are over the limit of {}", limits::ROUNDS);
-        }
-        require_few_states(self.n(), rounds)
-    }
-
-    /// Fails unless the algorithm is defined and a worst case exists.
-    pub(crate) fn require_searchable(&self) -> Result<()> {
-        self.require_defined().and(self.require_bounded())
-    }
-
-    /// Fails if the faulty nodes can drive a state anywhere, so that no worst case exists.
-    pub(crate) fn require_bounded(&self) -> Result<()> {
-        match self.overwhelmed() {
-            Some((_, node)) => bail!(
-                "node {} hears more than f = {} faulty nodes, so the spread has no bound; \
-                 `iabc check` shows an execution that breaks validity",
-                quoted(&self.graph().names()[node]),
-                self.f
-            ),
+    /// Fails if a node of `faulty` is trusted.
+    pub(super) fn require_untrusted(&self, faulty: &[usize]) -> Result<()> {
+        match faulty.iter().find(|&&node| self.threat.trusts(node)) {
+            Some(&node) => {
+                bail!(
+                    "node {} is trusted, and cannot be faulty",
+                    quoted(&self.graph().names()[node])
+                )
+            }
             None => Ok(()),
-        }
-    }
-
-    /// Fails if some node hears too few values to trim, which leaves the algorithm undefined.
-    pub(crate) fn require_defined(&self) -> Result<()> {
-        let least = 2 * self.f + self.late();
-        let degree = |node: usize| self.graph().senders(node).len();
-        let running = self.fault_free(self.fixed_faulty().unwrap_or_default());
-        match running.into_iter().find(|&node| degree(node) < least) {
-            Some(node) if !self.periodic && self.n() > 1 => bail!(
-                "node {} has in-degree {}, under {}f = {least}: the algorithm is undefined there",
-                quoted(&self.graph().names()[node]),
-                degree(node),
-                least / self.f
-            ),
-            _ => Ok(()),
         }
     }
 }

@@ -8,7 +8,7 @@ use super::moves::{self, Extent, short};
 use super::presentation::{Detail, Presentation, Section};
 use super::{condition, worst};
 use crate::audit::{Bound, log10_rounds_to_reach, whole};
-use crate::model_check::{Argument, Claim, Group, Report, Theorem};
+use crate::model_check::{Argument, Claim, Contraction, Group, Report, Theorem};
 use crate::number::{Rational, counted, decimal, power_of_ten};
 use crate::protocol::{Execution, System};
 use crate::verdict::Verdict;
@@ -27,7 +27,8 @@ pub fn presentation<'a>(name: &'a str, report: &'a Report, epsilon: &Rational) -
         Some(found) => {
             sections.push(
                 worst::section(&found.interval(), report.profile.len())
-                    .with(worst::profile(&report.profile)),
+                    .with(worst::profile(&report.profile))
+                    .with(worst::stop(found.stopped.or(report.stopped))),
             );
             sections.extend(
                 report
@@ -41,7 +42,8 @@ pub fn presentation<'a>(name: &'a str, report: &'a Report, epsilon: &Rational) -
         }
         None => sections.push(Section::new("worst case", "none: the algorithm is undefined")),
     }
-    sections.extend(theorem(system, &report.theorem, epsilon));
+    sections.extend(report.theorem.iter().map(|found| theorem(system, found, epsilon)));
+    sections.extend(report.contraction.iter().map(|known| contraction(known, epsilon)));
     sections.extend(report.chain.iter().map(|chain| {
         Section::new("matrices", format!("{}: {}", chain.verdict(), chain.summary()))
     }));
@@ -77,7 +79,10 @@ fn validity(report: &Report) -> Section {
             .with(table(run));
     }
     if validity.verdict == Verdict::Undecided {
-        return section("undecided: stopped before an answer".into());
+        return section(match system.require_defined() {
+            Ok(()) => "undecided: stopped before an answer".into(),
+            Err(_) => "does not apply: the algorithm is undefined".into(),
+        });
     }
     if window == 1 {
         return section("holds, for all inputs and messages".into());
@@ -92,13 +97,13 @@ fn validity(report: &Report) -> Section {
     }
 }
 
-fn theorem(system: &System, theorem: &Theorem, epsilon: &Rational) -> Vec<Section> {
+fn theorem(system: &System, theorem: &Theorem, epsilon: &Rational) -> Section {
     let label = if Bound::is_papers(system) { "paper bound" } else { "our bound" };
     let claim = match theorem.verdict {
         Verdict::Holds => "holds, decided exactly: every T rounds leave at most 1 − β^T",
         Verdict::Undecided => "undecided: no proved contraction implies 1 − β^T",
         Verdict::Violated => {
-            return vec![Section::new(label, "does not apply: the theorem's premises fail")];
+            return Section::new(label, "does not apply: the theorem's premises fail");
         }
     };
     let target = format!("rounds to ε = {}", decimal(epsilon));
@@ -123,32 +128,33 @@ fn theorem(system: &System, theorem: &Theorem, epsilon: &Rational) -> Vec<Sectio
             counted(theorem.groups.len() - GROUPS_SHOWN, "group")
         ));
     }
-    let proved = theorem.contraction.as_ref().map(|known| {
-        let rounds = power_of_ten(log10_rounds_to_reach(known.rounds, &known.left, epsilon));
-        let (plural, goal) = (if rounds == "1" { "" } else { "s" }, decimal(epsilon));
-        let every = if known.rounds == 1 {
-            "round leaves".into()
-        } else {
-            format!("{} rounds leave", known.rounds)
-        };
-        let section = Section::new(
-            "proved here",
-            format!(
-                "every {every} at most {}: {rounds} round{plural} to ε = {goal}",
-                short(&known.left)
-            ),
-        );
-        match known.source {
-            Argument::Search => section,
-            Argument::Envelopes => {
-                section.line("by envelopes of the highest and lowest states, which are not sharp")
-            }
-            Argument::ClosedSets => {
-                section.line("from the condition alone; the search did not reach a contraction")
-            }
+    bound
+}
+
+fn contraction(known: &Contraction, epsilon: &Rational) -> Section {
+    let rounds = power_of_ten(log10_rounds_to_reach(known.rounds, &known.left, epsilon));
+    let (plural, goal) = (if rounds == "1" { "" } else { "s" }, decimal(epsilon));
+    let every = if known.rounds == 1 {
+        "round leaves".into()
+    } else {
+        format!("{} rounds leave", known.rounds)
+    };
+    let section = Section::new(
+        "proved here",
+        format!(
+            "every {every} at most {}: {rounds} round{plural} to ε = {goal}",
+            short(&known.left)
+        ),
+    );
+    match known.source {
+        Argument::Search => section,
+        Argument::Envelopes => {
+            section.line("by envelopes of the highest and lowest states, which are not sharp")
         }
-    });
-    [bound].into_iter().chain(proved).collect()
+        Argument::ClosedSets => {
+            section.line("from the condition alone; the search did not reach a contraction")
+        }
+    }
 }
 
 fn fault_sets(system: &System, group: &Group, lists_all: bool) -> String {
@@ -205,13 +211,32 @@ pub fn to_json<'a>(report: &'a Report, epsilon: &Rational) -> Json<'a> {
                 .as_ref()
                 .map(|found| worst::to_json(system, found).with("by_round", profile)),
         )
-        .with("bound", theorem_json(system, &report.theorem, epsilon))
+        .with(
+            "bound",
+            json!(report.theorem.as_ref().map(|found| theorem_json(report, found, epsilon))),
+        )
+        .with(
+            "contraction",
+            json!(report.contraction.as_ref().map(|known| contraction_json(known, epsilon))),
+        )
         .with("matrices", json!(report.chain.as_ref().map(|chain| chain.to_json())))
         .with("claims", report.claims.iter().map(claim).collect::<Value>());
     document(system, body)
 }
 
-fn theorem_json(system: &System, theorem: &Theorem, epsilon: &Rational) -> Value {
+/// `rounds`, `at_most`, the argument that it is proved `by`, and the rounds that it takes to `epsilon`.
+fn contraction_json(known: &Contraction, epsilon: &Rational) -> Value {
+    let by = match known.source {
+        Argument::Search => "search",
+        Argument::Envelopes => "envelopes",
+        Argument::ClosedSets => "closed_sets",
+    };
+    json!({"rounds": known.rounds, "at_most": known.left.to_string(), "by": by,
+        "rounds_to_epsilon": power_of_ten(log10_rounds_to_reach(known.rounds, &known.left, epsilon))})
+}
+
+fn theorem_json(report: &Report, theorem: &Theorem, epsilon: &Rational) -> Value {
+    let system = &report.system;
     let sets = theorem
         .groups
         .iter()
@@ -220,23 +245,13 @@ fn theorem_json(system: &System, theorem: &Theorem, epsilon: &Rational) -> Value
         let Bound { beta, tau, block } = &group.bound;
         json!({"faulty": system.graph().names_of(faulty), "beta": beta.to_string(), "tau": tau.to_string(), "block": block.to_string()})
     };
-    let contraction = theorem.contraction.as_ref().map(|known| {
-        let source = match known.source {
-            Argument::Search => "search",
-            Argument::Envelopes => "envelopes",
-            Argument::ClosedSets => "closed_sets",
-        };
-        json!({"rounds": known.rounds, "at_most": known.left.to_string(), "by": source})
-    });
-    let proved = theorem
-        .contraction
-        .as_ref()
-        .map(|known| power_of_ten(log10_rounds_to_reach(known.rounds, &known.left, epsilon)));
+    let mut by = report.contraction.as_ref().map(|known| contraction_json(known, epsilon));
+    let proved = by.as_mut().and_then(|by| by.as_object_mut()?.shift_remove("rounds_to_epsilon"));
     let promised = theorem.groups.last().map(|group| group.bound.rounds_to_reach(epsilon));
     json!({
         "holds": theorem.verdict.decided(),
         "bound_from": bound_from(system),
-        "contraction": contraction,
+        "contraction": by,
         "rounds_to_epsilon": {"epsilon": epsilon.to_string(), "by_bound": promised, "by_contraction": proved},
         "lists_all": theorem.lists_all,
         "fault_sets": sets.sorted_by_key(|(faulty, _)| (faulty.len(), *faulty)).map(entry).collect::<Value>(),

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::audit::Bound;
 use crate::output::Allowance;
-use crate::protocol::stored::{SCHEMA, StoredExecution, StoredSystem};
+use crate::protocol::stored::{StoredExecution, StoredSystem, schema_of};
 use crate::protocol::{Execution, System};
 
 /// A JSON value whose large parts are made only while it is written. As a [`Value`], an execution
@@ -99,7 +99,7 @@ impl Serialize for Timed<'_> {
 /// A whole document: `schema`, `graph`, the fields of `body`, and the `model` that `replay` needs.
 pub fn document<'a>(system: &'a System, body: impl Into<Json<'a>>) -> Json<'a> {
     let graph = json!({"nodes": system.n(), "edges": super::presentation::edge_count(system)});
-    Json::from(json!({"schema": SCHEMA, "graph": graph}))
+    Json::from(json!({"schema": schema_of(system), "graph": graph}))
         .and(body)
         .with("model", Json::Model(system))
 }

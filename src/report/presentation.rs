@@ -79,6 +79,7 @@ pub fn describe(system: &System) -> String {
     if system.timing() != Timing::Sync {
         text += &format!(", {}", system.timing());
     }
+    system.departures().iter().for_each(|other| text += &format!(", {other}"));
     if let Some(faulty) = system.fixed_faulty() {
         text += &format!(", faulty: {}", system.graph().labels(faulty));
     }

@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 use super::json::{Json, witness};
 use super::moves::{self, Extent, short};
 use super::presentation::{Detail, Section};
+use crate::budget::StopReason;
 use crate::number::{counted, with_decimal};
 use crate::protocol::{Execution, System};
 use crate::search::{Interval, Worst};
@@ -26,6 +27,11 @@ pub fn section(interval: &Interval, k: usize) -> Section {
     Section::new("worst case", format!("bounded, not exact: the spread left after {rounds} is"))
         .line(format!("at least {lower}, replayed"))
         .line(format!("at most  {}, proved", with_decimal(&interval.upper)))
+}
+
+/// Why a search ended with a gap, if it did.
+pub fn stop(reason: Option<StopReason>) -> Option<Detail> {
+    reason.map(|reason| Detail::Line(format!("stopped: {reason}")))
 }
 
 /// The worst case after each round, a few rounds to a line.
@@ -56,8 +62,10 @@ pub fn interval_json(interval: &Interval, k: usize) -> Value {
         "lower": interval.lower.to_string(), "upper": interval.upper.to_string()})
 }
 
-/// The same with the `witness`.
+/// The same with the `witness`, and why the search `stopped` if it left a gap.
 pub fn to_json<'a>(system: &'a System, worst: &'a Worst) -> Json<'a> {
     let run = witness(system, &worst.witness);
-    Json::from(interval_json(&worst.interval(), worst.witness.rounds())).with("witness", run)
+    let stopped = worst.stopped.map(|reason| json!({"stopped": reason.key()}));
+    let interval = Json::from(interval_json(&worst.interval(), worst.witness.rounds()));
+    interval.and(json!(stopped)).with("witness", run)
 }

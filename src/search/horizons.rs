@@ -1,254 +1,283 @@
 //! The worst case at several horizons, each helping the next.
 //!
 //! A shorter horizon's execution seeds the attack, and its bound chains: `c(j + k) ≤ c(j)·c(k)`.
-//! Where the attack reaches the chained bound, as on complete graphs, no tree is needed at all.
+//! Where the attack reaches the chained bound, as on complete graphs, no engine is needed at all.
 
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
-
-use rayon::prelude::*;
+use std::time::{Duration, Instant};
 
 use super::lemmas::Lemmas;
-use super::{Engine, Interval, Options, Worst};
-use crate::attack::steering;
+use super::options::Options;
+use super::worst::{Interval, Worst};
 use crate::attack::{self, Attack};
+use crate::budget::{Budget, StopReason};
 use crate::certificate::format::{Counts, Document, Justification};
-use crate::certificate::one_round;
 use crate::condition::{self, Condition};
-use crate::engine::cases::Cases;
-use crate::engine::level_sets;
+use crate::engine::{Cases, Engine, Outcome, Progress, Task};
 use crate::error::{Error, Result};
 use crate::number::{Exact, Rational};
 use crate::protocol::scenario::Scenario;
-use crate::protocol::stored::{SCHEMA, StoredExecution, StoredSystem};
+use crate::protocol::stored::{LATEST_SCHEMA, StoredExecution, StoredSystem, schema_of};
 use crate::protocol::{Execution, System};
 
-/// Climbs from each fault set, for each round, before trees take over.
+/// Climbs from each fault set, for each round, before an engine takes over.
 const CLIMBS_A_ROUND: usize = 4;
-/// Edge visits for finding a stalling attack on a system that is too large for trees.
+/// Edge visits for finding a stalling attack on a system that no engine takes.
 const CONDITION_EFFORT: usize = 50_000_000;
 /// Up to this many rounds of such a system's profile get an attack of their own.
 const ATTACKED_ROUNDS: usize = 8;
-
-/// An upper bound, and the rule that proves it.
-type Proof = (Rational, Justification<'static>);
+/// The share of the time left that an attack may take in floats, leaving the rest to replay it; and
+/// that an engine may take if the checker is to follow it.
+const ATTACK_SHARE: f64 = 0.5;
+const ENGINE_SHARE: f64 = 0.8;
 
 pub(crate) struct Horizons<'a> {
     system: &'a System,
     options: &'a Options,
-    cases: Option<Cases>,
+    engines: Vec<Box<dyn Engine>>,
+    cases: Cases,
     /// Each solved horizon, and the lemma that proves its upper end.
     solved: BTreeMap<usize, (Worst, usize)>,
-    lemmas: Lemmas,
+    lemmas: Lemmas<'a>,
     /// The condition, once it is known or has been tried.
     condition: OnceLock<Condition>,
 }
 
 impl<'a> Horizons<'a> {
-    pub fn new(system: &'a System, options: &'a Options) -> Result<Self> {
+    /// For a search whose longest horizon is about `k`.
+    pub fn new(system: &'a System, k: usize, options: &'a Options) -> Result<Self> {
+        Self::with_engines(system, k, options, options.method.engines())
+    }
+
+    pub fn with_engines(
+        system: &'a System,
+        k: usize,
+        options: &'a Options,
+        engines: Vec<Box<dyn Engine>>,
+    ) -> Result<Self> {
+        system.require_horizon(k)?;
         system.require_searchable()?;
-        let cases = Cases::new(system, options.shard);
+        engines.iter().try_for_each(|engine| engine.require_applicable(system, k))?;
         Ok(Self {
             system,
             options,
-            cases,
+            engines,
+            cases: Cases::new(system, options.shard, &options.budget.overtime()),
             solved: BTreeMap::new(),
-            lemmas: Lemmas::default(),
+            lemmas: Lemmas::new(system, options.checks_itself()),
             condition: OnceLock::new(),
         })
     }
 
-    /// Tells the horizons the answer to the condition, which it would otherwise try for itself.
+    /// Supplies the answer to the condition, which the search would otherwise try for itself.
     pub fn knowing(self, condition: Condition) -> Self {
         Self { condition: condition.into(), ..self }
     }
 
-    /// Whether `k` rounds are small enough for trees.
-    pub fn fits(&self, k: usize) -> bool {
-        let all_fit = |cases: &Cases| {
-            !cases.scenarios.is_empty()
-                && cases.scenarios.iter().all(|scenario| level_sets::fits(scenario, k))
-        };
-        self.cases.as_ref().is_some_and(all_fit)
+    fn engine(&self, k: usize) -> Option<&dyn Engine> {
+        self.engines
+            .iter()
+            .map(Box::as_ref)
+            .find(|engine| engine.takes(self.system, &self.cases, k))
     }
 
-    /// Solves `k` rounds, after the few shorter horizons that may chain to it.
-    pub fn climb_to(&mut self, k: usize) -> Result<&Worst> {
+    /// Whether some engine takes `k` rounds.
+    pub fn fits(&self, k: usize) -> bool {
+        self.engine(k).is_some()
+    }
+
+    /// Solves the few shorter horizons that may chain to `k` rounds.
+    pub fn prepare(&mut self, k: usize) -> Result<()> {
+        if self.options.shard.is_some() || self.engine(k).is_some_and(Engine::is_direct) {
+            return Ok(());
+        }
         let period = self.system.period();
         let doubling = std::iter::successors(Some(period), |rounds| Some(rounds * 2));
         let helpful = |&rounds: &usize| rounds < k && (rounds == period || rounds * 2 <= k);
         for rounds in doubling.take_while(helpful) {
-            let wanted = rounds == 1 || self.fits(rounds);
-            if wanted && self.system.restarts_at(rounds) && self.options.shard.is_none() {
+            if (rounds == 1 || self.fits(rounds)) && self.system.restarts_at(rounds) {
                 self.solve(rounds, usize::MAX)?;
-                let lemma = self.lemmas.chained(self.system, k);
+                let lemma = self.lemmas.chained(k)?;
                 let closes = |attack: Attack| attack.reaches(&self.lemmas[lemma]);
                 if self.options.budget.is_spent() || self.continued(k).is_some_and(closes) {
                     break;
                 }
             }
         }
-        self.solve(k, usize::MAX)
+        Ok(())
     }
 
     /// The interval for each of the rounds 1 to `k`.
     ///
     /// A horizon is not searched if the start of one long attack already meets its chained bound.
     pub fn profile(&mut self, k: usize) -> Result<Vec<Interval>> {
-        if self.options.engine != Engine::Layers {
-            return (1..=k).map(|rounds| self.delegate(rounds)).collect();
-        }
+        let (budget, overtime) = (&self.options.budget, self.options.budget.overtime());
         self.solve(1, usize::MAX)?;
-        let long = self.continued(k).map(|attack| attack.execution(self.system)).transpose()?;
-        let mut profile: Vec<Interval> = Vec::new();
+        let for_long = budget.share(ATTACK_SHARE).overtime();
+        let long = self.continued(k).map(|attack| attack.execution(self.system, &for_long));
+        let long = long.transpose()?.flatten();
+        let (mut lemmas, mut lowers) = (Vec::new(), Vec::new());
         for rounds in 1..=k {
-            let usable =
-                self.lemmas.parts(rounds).filter(|&(part, _)| self.system.restarts_at(part));
-            let chains =
-                usable.map(|(part, lemma)| &self.lemmas[lemma] * &profile[rounds - part - 1].upper);
-            let mut known = Interval {
-                lower: long.as_ref().map(|run| run.spread_at(rounds)).unwrap_or_default(),
-                upper: chains.fold(Rational::ONE, Ord::min),
+            let reached = long.as_ref().filter(|_| !overtime.is_spent());
+            let mut lower = reached.map(|run| run.spread_at(rounds)).unwrap_or_default();
+            let mut lemma = match overtime.is_spent() {
+                true => self.lemmas.valid(rounds),
+                false => self.lemmas.next_after(&lemmas)?,
             };
-            let affordable =
-                (rounds <= ATTACKED_ROUNDS || self.fits(rounds)) && !self.options.budget.is_spent();
-            if rounds == 1 || rounds == k || (affordable && !known.is_exact()) {
-                known = self.solve(rounds, usize::MAX)?.interval();
+            let is_wanted = || rounds <= ATTACKED_ROUNDS || self.fits(rounds);
+            let is_open = lower != self.lemmas[lemma] && !budget.is_spent();
+            if rounds == 1 || rounds == k || (is_open && is_wanted()) {
+                lower = lower.max(self.solve(rounds, usize::MAX)?.lower.clone());
+                lemma = self.solved[&rounds].1;
             }
-            profile.push(known);
+            lemmas.push(lemma);
+            lowers.push(lower);
         }
-        for (known, rounds) in profile.iter_mut().zip(1..) {
-            known.lower = self.solved[&k].0.witness.spread_at(rounds).max(known.lower.clone());
+        if let Some(long) = long.filter(|run| run.spread() > self.solved[&k].0.lower) {
+            self.record(long, self.solved[&k].1, self.solved[&k].0.stopped)?;
         }
-        Ok(profile)
-    }
-
-    /// Has another engine solve `k` rounds. It leaves no lemma to chain.
-    fn delegate(&mut self, k: usize) -> Result<Interval> {
-        let worst = super::worst_case(self.system, k, self.options)?;
-        let interval = worst.interval();
-        self.solved
-            .insert(k, (worst, self.lemmas.state(k, Rational::ONE, Justification::Validity)));
-        Ok(interval)
+        let witness = &self.solved[&k].0.witness;
+        let interval = |((lower, lemma), rounds): ((Rational, usize), usize)| {
+            let reached = (!overtime.is_spent()).then(|| witness.spread_at(rounds));
+            Interval::new(
+                lower.max(reached.unwrap_or_default()),
+                self.lemmas[lemma].clone(),
+                rounds,
+            )
+        };
+        lowers.into_iter().zip(lemmas).zip(1..).map(interval).collect()
     }
 
     /// Solves `k` rounds with at most `effort` branchings, using the horizons solved so far.
     pub fn solve(&mut self, k: usize, effort: usize) -> Result<&Worst> {
         if !self.solved.contains_key(&k) {
-            let mut lemma = self.lemmas.chained(self.system, k);
-            let mut witness = self.attack(k, &self.lemmas[lemma])?;
-            if witness.spread() < self.lemmas[lemma] {
-                let proof;
-                (witness, proof) = self.prove(witness, &self.lemmas[lemma], effort)?;
-                let is_needed =
-                    |upper: &Rational| *upper < self.lemmas[lemma] || self.options.shard.is_some();
-                if let Some((upper, by)) = proof.filter(|(upper, _)| is_needed(upper)) {
-                    lemma = self.lemmas.state(k, upper, by);
+            let mut lemma = self.lemmas.chained(k)?;
+            let (outcome, budget) = self.bound(k, &self.lemmas[lemma], effort)?;
+            let Outcome { witness, mut proof, stop } = outcome;
+            let mut stopped = budget.stop_reason().unwrap_or(stop);
+            if let Some(proof) = proof.as_mut().filter(|_| self.options.shard.is_some()) {
+                // The witness may be of another shard's pair. A tree proves every higher bound too.
+                proof.upper = witness.spread().max(proof.upper.clone());
+            }
+            let is_needed =
+                |upper: &Rational| *upper < self.lemmas[lemma] || self.options.shard.is_some();
+            if let Some(proof) = proof.filter(|proof| is_needed(&proof.upper)) {
+                match self.lemmas.proved(k, proof, &self.options.budget.overtime())? {
+                    Some(proved) => lemma = proved,
+                    None => stopped = self.options.budget.stop_reason().unwrap_or(stop),
                 }
             }
-            let worst = Worst::new(witness, self.lemmas[lemma].clone());
-            self.solved.insert(k, (worst, lemma));
+            self.record(witness, lemma, Some(stopped))?;
         }
         Ok(&self.solved[&k].0)
     }
 
-    /// Takes the answer for a solved `k`, with its certificate if one is wanted.
+    fn record(&mut self, witness: Execution, lemma: usize, stop: Option<StopReason>) -> Result<()> {
+        let mut worst = Worst::new(self.system, witness, self.lemmas[lemma].clone())?;
+        worst.stopped = stop.filter(|_| !worst.is_exact());
+        self.solved.insert(worst.witness.rounds(), (worst, lemma));
+        Ok(())
+    }
+
+    /// Why the first horizon that is not exact was left so.
+    pub fn first_stop(&self) -> Option<StopReason> {
+        self.solved.values().find_map(|(worst, _)| worst.stopped)
+    }
+
+    /// Takes the answer for `k`, with its certificate if one is wanted.
     pub fn finish(mut self, k: usize) -> Result<Worst> {
         self.solve(k, usize::MAX)?;
-        let (mut worst, last) = self.solved.remove(&k).ok_or_else(|| Error::new("no answer"))?;
-        worst.certificate = self.options.certify.then(|| Document {
-            schema: SCHEMA,
-            graph: Counts::of(self.system),
-            k,
-            lower: Exact(worst.lower.clone()),
-            upper: Exact(worst.upper.clone()),
-            shard: self.options.shard.map(|shard| [shard.index, shard.count]),
-            model: StoredSystem::new(self.system),
-            witness: StoredExecution::new(self.system, &worst.witness),
-            proof: self.lemmas.proof_of(last),
-        });
+        let (mut worst, last) = self.solved.remove(&k).ok_or_else(|| Error::defect("no answer"))?;
+        if self.options.certify {
+            let proof = self.lemmas.proof_of(last);
+            let is_later = proof.iter().any(|lemma| matches!(lemma.by, Justification::Product));
+            worst.certificate = Some(Document {
+                schema: if is_later { LATEST_SCHEMA } else { schema_of(self.system) },
+                graph: Counts::of(self.system),
+                k,
+                lower: Exact(worst.lower.clone()),
+                upper: Exact(worst.upper.clone()),
+                shard: self.options.shard.map(|shard| [shard.index, shard.count]),
+                model: StoredSystem::new(self.system),
+                witness: StoredExecution::new(self.system, &worst.witness),
+                proof,
+            });
+        }
         Ok(worst)
+    }
+
+    /// An attack, then an engine unless the attack reaches `ceiling`; and the budget that it had.
+    fn bound(&self, k: usize, ceiling: &Rational, effort: usize) -> Result<(Outcome, Budget)> {
+        let (system, options, engine) = (self.system, self.options, self.engine(k));
+        let (found, replaying) = match engine.is_some_and(Engine::is_direct) {
+            true => (None, Duration::ZERO),
+            false => self.attack(k, ceiling, engine.is_some())?,
+        };
+        let is_late = found.is_none() && engine.is_none();
+        let witness = found.unwrap_or_else(|| Execution::at_rest(system, k));
+        // Writing an execution out takes about as long as replaying it did.
+        let mut budget = options.budget.share(if options.self_check { ENGINE_SHARE } else { 1.0 });
+        if let Some(left) = budget.remaining().filter(|_| replaying > Duration::from_millis(100)) {
+            budget = budget.within(left.saturating_sub(replaying));
+        }
+        let Some(engine) = engine.filter(|_| witness.spread() < *ceiling) else {
+            let stop = if is_late { StopReason::Time } else { StopReason::Size };
+            return Ok((Outcome { witness, proof: None, stop }, budget));
+        };
+        let progress = |now: &Progress<'_>| options.progress.iter().for_each(|show| show(now));
+        let (cases, certify) = (&self.cases, options.certify || options.checks_itself());
+        let task = Task {
+            system,
+            cases,
+            witness,
+            ceiling,
+            effort,
+            budget: &budget,
+            certify,
+            progress: &progress,
+        };
+        Ok((engine.solve(task)?, budget))
     }
 
     /// The execution of the longest shorter horizon, carried on to `k` rounds and improved.
     fn continued(&self, k: usize) -> Option<Attack> {
         let (_, (worst, _)) = self.solved.range(..k).next_back()?;
         let scenario = Scenario::new(self.system, worst.witness.faulty());
-        Some(Attack::following(&worst.witness, k).climbed(&scenario))
+        let budget = self.options.budget.share(ATTACK_SHARE);
+        Some(Attack::following(&worst.witness, k).climbed(&scenario, &budget))
     }
 
-    /// The best execution that local search finds; a long search where no tree will follow.
-    fn attack(&self, k: usize, ceiling: &Rational) -> Result<Execution> {
-        let (system, budget) = (self.system, &self.options.budget);
-        let tried = || condition::decide_with_effort(system, budget, CONDITION_EFFORT);
-        let condition = if self.fits(k) {
-            self.condition.get()
-        } else {
-            Some(self.condition.get_or_init(tried))
+    /// The best execution that local search finds, and the time that its replay took. The search is
+    /// long unless an engine follows. `None` if there is no time to replay it.
+    fn attack(
+        &self,
+        k: usize,
+        ceiling: &Rational,
+        has_engine: bool,
+    ) -> Result<(Option<Execution>, Duration)> {
+        let (system, budget) = (self.system, &self.options.budget.share(ATTACK_SHARE));
+        let timed = |replay: &dyn Fn(&Budget) -> Result<Option<Execution>>| {
+            let started = Instant::now();
+            Ok((replay(&self.options.budget.share(ATTACK_SHARE).overtime())?, started.elapsed()))
         };
-        if let Some(Condition::Violated(partition)) = condition {
-            return partition.attack(system, k);
+        let tried = || condition::decide_with_effort(system, budget, CONDITION_EFFORT);
+        let condition =
+            if has_engine { self.condition.get() } else { Some(self.condition.get_or_init(tried)) };
+        if let Some(split) = condition.and_then(Condition::partition).filter(|p| p.keeps_spread()) {
+            return timed(&|budget| split.attack_within(system, k, budget));
         }
         let continued = self.continued(k);
-        if let Some(attack) = continued.as_ref().filter(|attack| attack.reaches(ceiling)) {
-            return attack.execution(system);
-        }
-        let fresh = match &self.cases {
-            Some(cases) if self.fits(k) => {
-                attack::strongest(system, k, &cases.fault_sets, CLIMBS_A_ROUND * k, false, budget)
+        let fresh = match &continued {
+            Some(attack) if attack.reaches(ceiling) => None,
+            _ if has_engine && !self.cases.scenarios.is_empty() => {
+                let climbs = CLIMBS_A_ROUND * k;
+                attack::strongest(system, k, &self.cases.fault_sets, climbs, false, budget)
             }
             _ => attack::roaming(system, k, budget),
         };
         let best = continued.into_iter().chain(fresh).max_by(|a, b| a.worth.total_cmp(&b.worth));
-        best.ok_or_else(|| Error::new("there is no fault set to search"))?.execution(system)
-    }
-
-    /// An upper bound by trees or by counting, and the best execution met on the way.
-    fn prove(
-        &self,
-        witness: Execution,
-        ceiling: &Rational,
-        effort: usize,
-    ) -> Result<(Execution, Option<Proof>)> {
-        let (system, k) = (self.system, witness.rounds());
-        match &self.cases {
-            Some(cases) if self.fits(k) => {
-                let outcome =
-                    level_sets::search(system, cases, witness, ceiling, effort, self.options);
-                let proof = outcome.proof.map(|(upper, trees)| {
-                    (upper, Justification::Cases(cases.stored(system, trees)))
-                });
-                Ok((outcome.witness, proof))
-            }
-            Some(cases) if k == 1 && one_round::applies(system, cases.fault_sets.len()) => {
-                self.count(cases, witness)
-            }
-            _ => Ok((witness, None)),
-        }
-    }
-
-    fn count(&self, cases: &Cases, witness: Execution) -> Result<(Execution, Option<Proof>)> {
-        let widest = |faulty: &Vec<usize>| {
-            let scenario = Scenario::new(self.system, faulty);
-            (!self.options.budget.is_spent()).then(|| (one_round::widest(&scenario), scenario))
-        };
-        let wider = |a: (one_round::Widest, Scenario), b: (one_round::Widest, Scenario)| {
-            Some(if b.0.spread > a.0.spread { b } else { a })
-        };
-        let Some(Some((widest, scenario))) =
-            cases.fault_sets.par_iter().map(widest).try_reduce_with(wider)
-        else {
-            return Ok((witness, None));
-        };
-        let ones = |ones: &[usize]| {
-            (0..scenario.m).map(|node| Rational::from(u8::from(ones.contains(&node)))).collect()
-        };
-        let plan = vec![ones(&widest.ones), ones(&[widest.high])];
-        let run = steering::realise(self.system, &scenario, &[], &plan)?;
-        let best = if run.spread() > witness.spread() { run } else { witness };
-        Ok((
-            best,
-            Some((widest.spread, Justification::OneRound(cases.stored(self.system, Vec::new())))),
-        ))
+        let best = best.ok_or_else(|| Error::defect("there is no fault set to search"))?;
+        timed(&|budget| best.execution(system, budget))
     }
 }

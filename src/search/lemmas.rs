@@ -2,74 +2,135 @@
 
 use std::ops::Index;
 
+use crate::budget::Budget;
+use crate::certificate::check_lemma;
 use crate::certificate::format::{Justification, Lemma};
+use crate::engine::Proof;
+use crate::error::{Error, Result};
 use crate::number::{Exact, Rational, log10};
 use crate::protocol::System;
 
-#[derive(Default)]
-pub(super) struct Lemmas(Vec<Lemma<'static>>);
+pub(super) struct Lemmas<'a> {
+    system: &'a System,
+    /// Whether each goes through the checker as it is stated.
+    are_checked: bool,
+    stated: Vec<Lemma<'static>>,
+    /// Those with a proof of their own: the rounds, the number and the log of the bound.
+    parts: Vec<(usize, usize, f64)>,
+}
 
 /// The bound of a lemma.
-impl Index<usize> for Lemmas {
+impl Index<usize> for Lemmas<'_> {
     type Output = Rational;
 
     fn index(&self, lemma: usize) -> &Rational {
-        &self.0[lemma].upper.0
+        &self.stated[lemma].upper.0
     }
 }
 
-impl Lemmas {
-    /// Records `c(rounds) ≤ upper`, and returns the lemma's number.
-    pub fn state(&mut self, rounds: usize, upper: Rational, by: Justification<'static>) -> usize {
-        self.0.push(Lemma { rounds, upper: Exact(upper), by });
-        self.0.len() - 1
+impl<'a> Lemmas<'a> {
+    pub fn new(system: &'a System, are_checked: bool) -> Self {
+        Self { system, are_checked, stated: Vec::new(), parts: Vec::new() }
     }
 
-    /// The rounds and the number of each lemma under `k` rounds that has a proof of its own.
-    pub fn parts(&self, k: usize) -> impl Iterator<Item = (usize, usize)> {
-        let is_part = move |lemma: &Lemma<'_>| {
-            lemma.rounds < k
-                && matches!(lemma.by, Justification::Cases(_) | Justification::OneRound(_))
-        };
-        self.0
-            .iter()
-            .enumerate()
-            .filter(move |(_, lemma)| is_part(lemma))
-            .map(|(at, lemma)| (lemma.rounds, at))
+    /// Records an engine's bound on `c(rounds)`, and returns the lemma's number; `None` if `budget`
+    /// ends before it is checked.
+    pub fn proved(
+        &mut self,
+        rounds: usize,
+        proof: Proof,
+        budget: &Budget,
+    ) -> Result<Option<usize>> {
+        let (log, is_checkable) = (log10(&proof.upper), proof.by.is_some());
+        // A bound without a justification gets one that no checker accepts for it.
+        let by = proof.by.unwrap_or(Justification::Validity);
+        let lemma = Lemma { rounds, upper: Exact(proof.upper), by };
+        match is_checkable.then(|| self.check(&lemma, budget)) {
+            Some(Err(_)) if budget.is_spent() => return Ok(None),
+            Some(Err(flaw)) => return Err(flaw),
+            Some(Ok(())) | None => self.stated.push(lemma),
+        }
+        self.parts.push((rounds, self.stated.len() - 1, log));
+        Ok(Some(self.stated.len() - 1))
+    }
+
+    fn check(&self, lemma: &Lemma<'_>, budget: &Budget) -> Result<()> {
+        let checked =
+            self.are_checked.then(|| check_lemma(self.system, lemma, &self.stated, budget));
+        let place = || format!("the checker rejects the search's proof for k = {}", lemma.rounds);
+        checked.unwrap_or(Ok(())).map_err(|flaw| Error::defect(flaw).at(place()))
+    }
+
+    /// States `c(rounds) ≤ 1`.
+    pub fn valid(&mut self, rounds: usize) -> usize {
+        self.stated.push(Lemma {
+            rounds,
+            upper: Exact(Rational::ONE),
+            by: Justification::Validity,
+        });
+        self.stated.len() - 1
+    }
+
+    /// States the product of the lemmas in `chain`.
+    fn product(&mut self, chain: Vec<usize>) -> Result<usize> {
+        if let [only] = chain[..] {
+            return Ok(only);
+        }
+        let rounds = chain.iter().map(|&lemma| self.stated[lemma].rounds).sum();
+        let powers = chain.chunk_by(|a, b| a == b).map(|run| self[run[0]].pow(run.len() as _));
+        let upper = Exact(powers.fold(Rational::ONE, |product, power| product * power));
+        let lemma = Lemma { rounds, upper, by: Justification::Chain(chain) };
+        self.check(&lemma, &Budget::unlimited())?;
+        self.stated.push(lemma);
+        Ok(self.stated.len() - 1)
+    }
+
+    /// The parts that a chain over `rounds` rounds may start with.
+    fn starts(&self, rounds: usize) -> impl Iterator<Item = (usize, usize, f64)> {
+        let fits =
+            move |part: usize| part == rounds || (part < rounds && self.system.restarts_at(part));
+        self.parts.iter().copied().filter(move |part| fits(part.0))
     }
 
     /// States the best bound on `k` rounds that the parts give. Floats pick the parts.
-    pub fn chained(&mut self, system: &System, k: usize) -> usize {
-        let parts: Vec<_> =
-            self.parts(k).map(|(rounds, lemma)| (rounds, lemma, log10(&self[lemma]))).collect();
+    pub fn chained(&mut self, k: usize) -> Result<usize> {
         // For each number of rounds left: the log of the best bound, and the part to start with.
         let mut best: Vec<(f64, Option<usize>)> = vec![(0.0, None)];
         for left in 1..=k {
-            let fits =
-                |rounds: usize| rounds == left || (rounds < left && system.restarts_at(rounds));
-            let usable = parts.iter().filter(|part| fits(part.0));
-            let starts =
-                usable.map(|&(rounds, lemma, log)| (log + best[left - rounds].0, Some(lemma)));
+            let starts = self
+                .starts(left)
+                .map(|(part, lemma, log)| (log + best[left - part].0, Some(lemma)));
             best.push(starts.fold((0.0, None), |a, b| if b.0 < a.0 { b } else { a }));
         }
         let (mut left, mut chain) = (k, Vec::new());
         while left > 0 {
-            let lemma = best[left]
-                .1
-                .unwrap_or_else(|| self.state(left, Rational::ONE, Justification::Validity));
-            left -= self.0[lemma].rounds;
+            let lemma = best[left].1.unwrap_or_else(|| self.valid(left));
+            left -= self.stated[lemma].rounds;
             chain.push(lemma);
         }
-        if let [only] = chain[..] {
-            return only;
-        }
-        let upper = chain.iter().fold(Rational::ONE, |product, &lemma| product * &self[lemma]);
-        self.state(k, upper, Justification::Chain(chain))
+        // Parts that span whole periods can stand in any order, and equal ones multiply faster.
+        let movable = chain.len() - 1;
+        chain[..movable].sort_unstable();
+        self.product(chain)
     }
 
-    /// Lemma `last` and those that it chains, renumbered.
+    /// The same in one step, for one round more than `shorter`, which has a lemma for each horizon
+    /// from 1 on.
+    pub fn next_after(&mut self, shorter: &[usize]) -> Result<usize> {
+        let k = shorter.len() + 1;
+        let rest = |part: usize| (part < k).then(|| shorter[k - part - 1]);
+        let worth = |&(part, _, log): &(usize, usize, f64)| {
+            log + rest(part).map_or(0.0, |rest| log10(&self[rest]))
+        };
+        match self.starts(k).min_by(|a, b| worth(a).total_cmp(&worth(b))) {
+            Some((part, lemma, _)) => self.product([lemma].into_iter().chain(rest(part)).collect()),
+            None => Ok(self.valid(k)),
+        }
+    }
+
+    /// Lemma `last`, which is a part or a chain of parts, with those that it needs, renumbered.
     pub fn proof_of(self, last: usize) -> Vec<Lemma<'static>> {
-        let mut kept = match &self.0[last].by {
+        let mut kept = match &self.stated[last].by {
             Justification::Chain(parts) => parts.clone(),
             _ => Vec::new(),
         };
@@ -77,13 +138,13 @@ impl Lemmas {
         kept.sort_unstable();
         kept.dedup();
         let renumbered = |(at, mut lemma): (usize, Lemma<'static>)| {
+            kept.binary_search(&at).ok()?;
             if let Justification::Chain(parts) = &mut lemma.by {
-                parts
-                    .iter_mut()
-                    .for_each(|part| *part = kept.partition_point(|&other| other < *part));
+                let number = |part: usize| kept.partition_point(|&other| other < part);
+                parts.iter_mut().for_each(|part| *part = number(*part));
             }
-            kept.contains(&at).then_some(lemma)
+            Some(lemma)
         };
-        self.0.into_iter().enumerate().filter_map(renumbered).collect()
+        self.stated.into_iter().enumerate().filter_map(renumbered).collect()
     }
 }

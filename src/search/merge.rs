@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 
 use crate::certificate::format::{Document, Justification, Lemma};
-use crate::certificate::{self, Certified};
+use crate::certificate::{self, Certified, Rejection};
 use crate::error::{Error, Result, bail};
 use crate::number::Rational;
 
@@ -35,7 +35,9 @@ pub(crate) fn merge(parts: &[(String, String)]) -> Result<Merged> {
     for ((document, system), name) in shards.iter().zip(names.clone()) {
         let ((first, first_system), leader) = (&shards[0], &parts[0].0);
         if system != first_system {
-            bail!("{name}: its graph, f, timing or fault set is not that of {leader}");
+            bail!(
+                "{name}: its graph, f, timing or fault set, or its rule or threat, is not that of {leader}"
+            );
         }
         if document.k != first.k {
             bail!("{name}: it was made with k = {}, not {} as {leader} was", document.k, first.k);
@@ -48,8 +50,11 @@ pub(crate) fn merge(parts: &[(String, String)]) -> Result<Merged> {
     let mut bytes = Vec::new();
     joined(shards)?.write(&mut bytes).map_err(Error::new)?;
     let certificate = String::from_utf8(bytes).map_err(Error::new)?;
-    let certified = certificate::verify(&certificate)
-        .map_err(|rejection| Error::new(rejection).at("the shards together are not a proof"))?;
+    let certified = certificate::verify(&certificate).map_err(
+        |(Rejection::Unreadable(error) | Rejection::Invalid(error))| {
+            error.at("the shards together are not a proof")
+        },
+    )?;
     let is_open = |upper: &Rational| certified.lower < certified.upper && *upper > certified.lower;
     let unfinished = uppers.iter().positions(is_open).collect();
     Ok(Merged { certificate, certified, unfinished })

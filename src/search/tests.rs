@@ -1,12 +1,26 @@
 use fastrand::Rng;
 
+use itertools::{Itertools, iproduct};
+
 use super::*;
-use crate::certificate::{one_round, verify};
+use crate::budget::{Budget, StopReason};
+use crate::certificate::format::Justification;
+use crate::certificate::one_round::Counter;
+use crate::certificate::verify;
 use crate::condition::{self, Condition};
+use crate::engine::{Cases, Engine, Method, Outcome, Proof, Task};
 use crate::graph::{self, Graph};
-use crate::number::ratio;
+use crate::number::{Rational, ratio};
 use crate::protocol::scenario::Scenario;
-use crate::protocol::{Timing, random};
+use crate::protocol::{Messages, Rule, Timing, random, samples};
+
+/// The worst single round by counting.
+fn counted(system: &System) -> Rational {
+    let counter = Counter::new(system, 1).unwrap();
+    let widest =
+        |faulty: Vec<usize>| counter.widest(&Scenario::new(system, &faulty), &Budget::unlimited());
+    system.largest_fault_sets().map(|faulty| widest(faulty).unwrap().spread).max().unwrap()
+}
 
 /// The exact worst case, after its certificate has been checked.
 fn exact(system: &System, k: usize) -> Rational {
@@ -109,7 +123,7 @@ fn the_largest_fault_sets_hold_the_worst_of_all() {
 #[test]
 fn enumeration_brackets_the_truth_and_counting_settles_one_round() {
     let mut rng = Rng::with_seed(14);
-    let enumerate = Options { engine: Engine::Enumerate, ..Options::default() };
+    let enumerate = Options { method: Method::Enumerate, ..Options::default() };
     for case in 0..24 {
         let system = match case % 3 {
             0 => System::new(graph::random(&mut rng, 8, 6), 1)
@@ -119,10 +133,7 @@ fn enumeration_brackets_the_truth_and_counting_settles_one_round() {
             1 => System::new(graph::random(&mut rng, 8, 5), 1).unwrap(),
             _ => converging(&mut rng),
         };
-        let counted = system
-            .largest_fault_sets()
-            .map(|faulty| one_round::widest(&Scenario::new(&system, &faulty)).spread);
-        assert_eq!(counted.max().unwrap(), exact(&system, 1));
+        assert_eq!(counted(&system), exact(&system, 1));
         for k in 1..=1 + usize::from(system.n() < 8) {
             let (extremes, truth) =
                 (worst_case(&system, k, &enumerate).unwrap(), exact(&system, k));
@@ -169,8 +180,10 @@ fn local_search_alone_comes_close_to_the_truth() {
     for _ in 0..5 {
         let system = converging(&mut rng);
         let attack = crate::attack::roaming(&system, 3, &Budget::unlimited());
-        let (found, truth) =
-            (attack.unwrap().execution(&system).unwrap().spread(), exact(&system, 3));
+        let (found, truth) = (
+            attack.unwrap().execution(&system, &Budget::unlimited()).unwrap().unwrap().spread(),
+            exact(&system, 3),
+        );
         assert!(&truth * ratio(19, 20) <= found && found <= truth, "{found} for {truth}");
     }
 }
@@ -181,9 +194,9 @@ fn a_search_cut_short_certifies_an_interval_around_the_truth() {
     let options = Options::default().with_certificate();
     let mut uppers = Vec::new();
     for effort in [0, 1] {
-        let mut horizons = Horizons::new(&system, &options).unwrap();
+        let mut horizons = Horizons::new(&system, 10, &options).unwrap();
         horizons.solve(2, usize::MAX).unwrap();
-        horizons.solve(10, effort).unwrap();
+        assert_eq!(horizons.solve(10, effort).unwrap().stopped, Some(StopReason::Effort));
         let mut text = Vec::new();
         horizons.finish(10).unwrap().write_certificate(&mut text).unwrap();
         let certified = verify(std::str::from_utf8(&text).unwrap()).unwrap();
@@ -192,4 +205,121 @@ fn a_search_cut_short_certifies_an_interval_around_the_truth() {
     }
     assert_eq!(uppers[0], ratio(3, 4).pow(5));
     assert!(uppers[1] < uppers[0]);
+}
+
+#[test]
+fn under_every_rule_and_threat_the_search_is_exact_and_no_random_execution_beats_it() {
+    let (mut rng, mut fractions) = (Rng::with_seed(60), 0);
+    for (f, n, least, k) in [(0, 4, 1, 3), (1, 1, 0, 2), (1, 5, 3, 2), (1, 6, 4, 2), (2, 7, 6, 1)] {
+        for setting in samples::settings(f) {
+            let system = samples::draw(&mut rng, n, least, f, &setting);
+            let (upper, fault_sets) = (exact(&system, k), system.fault_sets().collect_vec());
+            for _ in 0..40 {
+                let faulty = &fault_sets[rng.usize(..fault_sets.len())];
+                let run = random::execution(&system, faulty, k, &mut rng).unwrap();
+                assert!(run.spread() <= &upper * run.spread_at(0), "{system:?}");
+            }
+            let (counted, first) = (counted(&system), exact(&system, 1));
+            assert!(counted == first || (setting.0 == Rule::Wmsr && counted > first), "{system:?}");
+            fractions += usize::from(!upper.is_int());
+        }
+    }
+    assert!(fractions > 70, "{fractions}");
+}
+
+#[test]
+fn one_round_on_a_complete_graph_follows_each_rules_formula() {
+    for (n, f) in iproduct!(4..=16, 1..=5).filter(|(n, f)| *n > 3 * f) {
+        for (rule, left) in [
+            ("trimmed-mean", ratio(f, n - 2 * f)),
+            ("pooled-mean", ratio(f, n - 2 * f)),
+            ("midpoint", ratio(1, 2)),
+            ("dolev", ratio(1, (n - 2 * f - 1) / f + 1)),
+        ] {
+            let system = samples::family(&format!("complete:{n}"), f, rule, "sync");
+            assert_eq!(exact(&system, 1), left, "{rule} {n} {f}");
+        }
+    }
+}
+
+#[test]
+fn a_rule_that_trims_nothing_is_exact_at_any_horizon_and_agrees_with_trees() {
+    let mut rng = Rng::with_seed(61);
+    for setting in
+        samples::settings(0).iter().filter(|setting| setting.1 == Messages::Byzantine).take(6)
+    {
+        for n in [1, 2, 3, 5] {
+            let (system, options) = (samples::draw(&mut rng, n, 0, 0, setting), Options::default());
+            let trees = Method::Certified.engines().split_off(1);
+            let by_trees = Horizons::with_engines(&system, 5, &options, trees).unwrap().finish(5);
+            assert_eq!(by_trees.unwrap().upper, exact(&system, 5), "{system:?}");
+            assert!(exact(&system, 200) <= exact(&system, 100).pow(2));
+        }
+    }
+}
+
+#[test]
+fn long_horizons_end_with_an_interval_under_every_timing() {
+    let mut rng = Rng::with_seed(62);
+    let options = Options::default();
+    for (timing, f, k) in iproduct!(["sync", "async", "delay:2"], 0..=1, [24, 45, 90]) {
+        let n = if timing == "delay:2" { 2 + f } else { 3 + 2 * f };
+        let system = System::new(graph::random(&mut rng, n, (4 * f + 1).min(n - 1)), f).unwrap();
+        let system = system.with_timing(timing.parse().unwrap()).unwrap();
+        let trees = Method::Certified.engines().split_off(1);
+        let mut horizons = Horizons::with_engines(&system, k, &options, trees).unwrap();
+        let worst = horizons.solve(k, 1).unwrap();
+        assert_eq!((worst.witness.rounds(), worst.stopped.is_none()), (k, worst.is_exact()));
+    }
+}
+
+/// An engine that claims a bound without looking.
+struct Boast(Rational, Option<Justification<'static>>);
+
+impl Engine for Boast {
+    fn takes(&self, _: &System, _: &Cases, _: usize) -> bool {
+        true
+    }
+
+    fn solve(&self, task: Task<'_>) -> crate::error::Result<Outcome> {
+        let proof = Proof { upper: self.0.clone(), by: self.1.clone() };
+        Ok(task.concluded(None, Some(proof), StopReason::Method))
+    }
+}
+
+#[test]
+fn a_bound_that_the_witness_beats_or_the_checker_rejects_is_a_defect() {
+    let system = samples::family("complete:4", 1, "trimmed-mean", "sync");
+    let options = Options { self_check: true, ..Options::default() };
+    for (boast, cause) in [
+        (Boast(ratio(1, 3), None), "over the proved bound"),
+        (Boast(ratio(1, 2), Some(Justification::Validity)), "the checker rejects"),
+        (Boast(ratio(1, 2), Some(Justification::Product)), "not a product of matrices"),
+    ] {
+        let horizons = Horizons::with_engines(&system, 1, &options, vec![Box::new(boast)]);
+        let error = horizons.unwrap().finish(1).unwrap_err();
+        assert!(error.is_defect() && error.to_string().contains(cause), "{error}");
+    }
+    let two_faults = crate::protocol::Execution::start(&system, &[0, 1], vec![Rational::ZERO; 4]);
+    assert!(Worst::new(&system, two_faults.unwrap(), Rational::ONE).unwrap_err().is_defect());
+}
+
+#[test]
+fn a_search_without_time_or_without_an_engine_says_so() {
+    let spent = Budget::unlimited();
+    spent.cancel();
+    let system = samples::family("chord:20", 1, "trimmed-mean", "sync");
+    let stopped = |budget: Budget| {
+        worst_case(&system, 9, &Options::default().with_budget(budget)).unwrap().stopped
+    };
+    assert_eq!(stopped(spent), Some(StopReason::Interrupted));
+    assert_eq!(
+        stopped(Budget::unlimited().within(std::time::Duration::ZERO)),
+        Some(StopReason::Time)
+    );
+    let large = samples::family("chord:200", 1, "trimmed-mean", "sync");
+    assert_eq!(
+        worst_case(&large, 150, &Options::default()).unwrap().stopped,
+        Some(StopReason::Size)
+    );
 }

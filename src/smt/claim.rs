@@ -13,7 +13,7 @@ use itertools::{Itertools, chain};
 use super::formula::{Answer, Formula, Term, all, ascending, number, subsets, sum};
 use super::solver::{self, Solver};
 use crate::budget::Budget;
-use crate::error::{Result, bail};
+use crate::error::{Result, bail, defect};
 use crate::number::{Rational, ratio};
 use crate::protocol::{Heard, Update};
 
@@ -59,7 +59,7 @@ pub fn claim1(
     let read = |names: Vec<Term>| names.iter().map(|name| values.real(name)).collect_vec();
     let (fault_free, faulty) = (read(row.states()), read(row.messages()));
     if row.exists(&fault_free, &faulty) {
-        bail!("a bug in iabc or Z3: the counterexample to Claim 1 from Z3 is none");
+        defect!("the counterexample to Claim 1 from Z3 is none");
     }
     Ok(Claim1::Refuted { fault_free, faulty })
 }

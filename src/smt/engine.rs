@@ -4,71 +4,66 @@
 //! fixed and the linear program that remains is solved, so each step uses up one of finitely many
 //! cells. The last answer is `unsat`, and that alone is the proof: the optimiser only steers.
 //! Each pair of a highest and a lowest node is asked about in turn, which is several times faster
-//! than leaving that choice to Z3.
+//! than leaving that choice to Z3. Under a rule that jumps at ties a cell's optimum may lie on its
+//! open edge. Z3 is then asked to reach that value, and if it cannot, the value is only an upper end.
 
-use super::Encoding;
+use super::encoding::Encoding;
 use super::formula::Answer;
 use super::query::{Query, SPREAD};
 use super::solver::{self, Solver};
 use crate::budget::Budget;
 use crate::error::{Error, Result, bail};
 use crate::number::Rational;
-use crate::protocol::{Execution, System, random};
+use crate::protocol::{Execution, System};
 use crate::verdict::Verdict;
 
-/// The worst spread lies between that of `witness` and `upper`.
-#[derive(Debug, Clone)]
-pub struct Interval {
-    /// The witness's spread once Z3 has refuted anything larger for every fault set; until then 1,
-    /// by validity.
-    pub upper: Rational,
-    pub witness: Execution,
+/// Fails unless this build has Z3, and `k` rounds of `system` can be written in `encoding`.
+pub fn require_applicable(system: &System, k: usize, encoding: Encoding) -> Result<()> {
+    let faulty = system.largest_fault_sets().next().unwrap_or_default();
+    solver::session(|| Query::spread(system, &faulty, k, encoding).map(drop))
 }
 
-/// The largest `U[k] − μ[k]` over all fault sets, inputs in `[0, 1]`, messages and schedules.
+/// Replaces `best` until no execution of as many rounds under `faulty` beats it. Returns a spread
+/// that none of those exceeds; `None` if that is left open.
 pub fn maximise(
     system: &System,
-    k: usize,
+    faulty: &[usize],
     encoding: Encoding,
+    best: &mut Execution,
     budget: &Budget,
-) -> Result<Interval> {
+) -> Result<Option<Rational>> {
     solver::session(|| {
-        system.require_searchable()?;
-        let mut best = None;
-        let mut proved = true;
-        for faulty in fault_sets(system) {
-            let query = Query::spread(system, &faulty, k, encoding)?;
-            let start = || random::execution(system, &faulty, k, &mut fastrand::Rng::with_seed(0));
-            let so_far = best.take().map_or_else(start, Ok)?;
-            let best = best.insert(so_far);
-            proved = climb(&query, best, budget)?;
-            if !proved || best.spread().is_one() {
-                break;
+        let query = Query::spread(system, faulty, best.rounds(), encoding)?;
+        let (solver, mut approached) = (Solver::new(&query.formula), Rational::ZERO);
+        for pair in &query.pairs {
+            let mut edge: Option<Rational> = None;
+            while !best.spread().is_one() {
+                let (before, bound) = (best.spread(), edge.take());
+                let goal = bound.as_ref().unwrap_or(&before);
+                let found = match solver.check_above(SPREAD, goal, bound.is_some(), pair, budget)? {
+                    Answer::Sat(values) => values,
+                    Answer::Unknown => return Ok(None),
+                    Answer::Unsat => {
+                        approached = approached.max(goal.clone());
+                        break;
+                    }
+                };
+                let peak = solver.best_in_cell(SPREAD, &found, budget)?;
+                let values = match peak.filter(|peak| peak.real(SPREAD) > before) {
+                    Some(peak) if query.formula.is_on_edge(&peak) => {
+                        edge = Some(peak.real(SPREAD));
+                        found
+                    }
+                    peak => peak.unwrap_or(found),
+                };
+                let beats =
+                    |run: &Execution| run.spread() > before && run.spread() <= Rational::ONE;
+                *best = confirmed(query.execution(&values), beats)?;
+                edge = edge.filter(|edge| *edge > best.spread());
             }
         }
-        let witness = best.ok_or_else(|| Error::new("there is no fault set"))?;
-        Ok(Interval { upper: if proved { witness.spread() } else { Rational::ONE }, witness })
+        Ok(Some(approached.max(best.spread())))
     })
-}
-
-/// Replaces `best` until no execution of the query beats it. False if that is left open.
-fn climb(query: &Query, best: &mut Execution, budget: &Budget) -> Result<bool> {
-    let solver = Solver::new(&query.formula);
-    for pair in &query.pairs {
-        while !best.spread().is_one() {
-            let bound = best.spread();
-            let found = match solver.check_above(SPREAD, &bound, pair, budget)? {
-                Answer::Sat(values) => values,
-                Answer::Unsat => break,
-                Answer::Unknown => return Ok(false),
-            };
-            let values = solver.best_in_cell(SPREAD, &found, budget)?;
-            let values = values.filter(|values| values.real(SPREAD) > bound).unwrap_or(found);
-            let beats = |run: &Execution| run.spread() > bound && run.spread() <= Rational::ONE;
-            *best = confirmed(query.execution(&values), beats)?;
-        }
-    }
-    Ok(true)
 }
 
 /// Whether `U[k] − μ[k] ≤ bound` in every execution; if not, one in which it is larger.
@@ -85,7 +80,7 @@ pub fn at_most(
             let query = Query::spread(system, &faulty, k, encoding)?;
             let solver = Solver::new(&query.formula);
             for pair in &query.pairs {
-                match solver.check_above(SPREAD, bound, pair, budget)? {
+                match solver.check_above(SPREAD, bound, false, pair, budget)? {
                     Answer::Unsat => {}
                     Answer::Unknown => return Ok((Verdict::Undecided, None)),
                     Answer::Sat(values) => {
@@ -134,7 +129,7 @@ fn breach(
 
 /// Every fault set, the largest first: they hold the strongest attacks.
 pub(super) fn fault_sets(system: &System) -> impl Iterator<Item = Vec<usize>> {
-    let others = system.fault_sets().filter(|faulty| faulty.len() != system.most_faulty());
+    let others = system.fault_sets().filter(|faulty| !system.is_largest(faulty));
     system.largest_fault_sets().chain(others)
 }
 
@@ -144,5 +139,5 @@ fn confirmed(run: Result<Execution>, claim: impl Fn(&Execution) -> bool) -> Resu
         true => Ok(run),
         false => bail!("it has another outcome"),
     });
-    checked.map_err(|cause| cause.at("a bug in iabc or Z3: the execution from Z3 does not replay"))
+    checked.map_err(|cause| Error::defect(cause).at("the execution from Z3 does not replay"))
 }

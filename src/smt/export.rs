@@ -8,9 +8,10 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use super::claim::Row;
+use super::condition;
+use super::encoding::Encoding;
 use super::formula::{Formula, number};
 use super::query::{Query, SPREAD};
-use super::{Encoding, condition};
 use crate::error::{Result, bail};
 use crate::number::Rational;
 use crate::protocol::System;
@@ -78,6 +79,7 @@ pub fn condition(system: &System) -> Result<String> {
 
 /// Looks for values without a row of Claim 1, for each in-degree and number of faulty senders.
 pub fn claim1(system: &System, beta: &Rational) -> Result<String> {
+    system.require_papers("Claim 1")?;
     if system.window() > 1 || system.late() > 0 {
         bail!("Claim 1 is about synchronous rounds, not {}", system.timing());
     }
@@ -119,6 +121,7 @@ impl Text {
         let mut script = Self { text: String::new(), parts: 0 };
         let (n, f, timing) = (system.n(), system.f(), system.timing());
         script.comment(&format!("iabc: {n} nodes, f = {f}, timing {timing}"));
+        system.departures().iter().for_each(|other| script.comment(other));
         script.comment(meaning);
         script.comment("Symbols number the nodes: v_T_I is the state of node I after round T.");
         for node in 0..n {

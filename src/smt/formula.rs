@@ -1,8 +1,8 @@
 //! Formulas of linear real arithmetic as SMT-LIB 2 text, and a solver's values for them.
 //!
 //! Symbols are made of fixed words and numbers, never of users' text. Every case distinction that
-//! bears on the spread has a Boolean of its own, and no strict inequality is used for it, so fixing
-//! the Booleans leaves a linear program whose optimum is attained.
+//! bears on the spread has a Boolean of its own, so fixing the Booleans leaves a linear program. Its
+//! optimum is attained unless there are strict inequalities, which all go through [`Formula::less`].
 
 use std::collections::{HashMap, HashSet};
 
@@ -15,6 +15,9 @@ use crate::number::Rational;
 /// Terms in one formula, roughly. Z3 runs out of time long before this.
 const MOST_TERMS: f64 = 1e6;
 
+/// The symbol of a positive real by which every strict inequality holds.
+const MARGIN: &str = "margin";
+
 /// A symbol, a number or an application, in SMT-LIB syntax.
 pub type Term = String;
 
@@ -25,6 +28,7 @@ pub struct Formula {
     reals: Vec<Term>,
     flags: Vec<Term>,
     terms: f64,
+    has_margin: bool,
 }
 
 impl Formula {
@@ -55,6 +59,14 @@ impl Formula {
         self.commands += &format!("(assert {})\n", claim.as_ref());
     }
 
+    /// That `low` is strictly below `high`.
+    pub fn less(&mut self, low: &str, high: &str) -> Term {
+        if !std::mem::replace(&mut self.has_margin, true) {
+            self.real(MARGIN.into());
+        }
+        format!("(<= (+ {low} {MARGIN}) {high})")
+    }
+
     /// Asserts that some case holds. Returns a Boolean for each, which is true only if it does.
     pub fn one_of(&mut self, name: &str, cases: impl IntoIterator<Item = Term>) -> Vec<Term> {
         let mut flags = Vec::new();
@@ -69,7 +81,17 @@ impl Formula {
 
     /// The formula as SMT-LIB commands.
     pub fn text(&self) -> String {
-        format!("(set-logic QF_LRA)\n{}", self.commands)
+        self.with_margin(">")
+    }
+
+    fn with_margin(&self, relation: &str) -> String {
+        let margin = self.has_margin.then(|| format!("(assert ({relation} {MARGIN} 0))\n"));
+        format!("(set-logic QF_LRA)\n{}{}", self.commands, margin.unwrap_or_default())
+    }
+
+    /// Whether `values`, from the closure of a cell, are outside the cell itself.
+    pub fn is_on_edge(&self, values: &Values) -> bool {
+        self.has_margin && values.real(MARGIN).is_zero()
     }
 }
 
@@ -84,10 +106,10 @@ impl Formula {
         &self.flags
     }
 
-    /// The linear program left when the Booleans are as in `values`.
+    /// The linear program left when the Booleans are as in `values`, with its edges included.
     pub fn cell(&self, values: &Values) -> String {
         let fix = |flag: &Term| format!("(assert (= {flag} {}))\n", values.is_set(flag));
-        self.text() + &self.flags.iter().map(fix).join("")
+        self.with_margin(">=") + &self.flags.iter().map(fix).join("")
     }
 }
 

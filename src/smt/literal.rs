@@ -1,20 +1,18 @@
 //! The literal encoding: the algorithm as it runs, under any timing.
 //!
-//! Each faulty message is a free real and each choice of the schedule a free Boolean. A node drops
-//! the `f` smallest and the `f` largest values that it hears, and averages the rest with its own.
-//! Nothing is assumed about the worst adversary.
-//!
-//! The sort is written as one case for each way that it can divide the values into smallest, kept
-//! and largest. A sorting network is shorter, but makes the solver try every order of the kept ones.
+//! Each faulty message is a free real and each choice of the schedule a free Boolean. A node's values
+//! fall into some [`Division`], and it takes that mean. Nothing is assumed about the worst adversary.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 use itertools::{Itertools, iproduct};
 
-use super::formula::{Formula, Term, Values, all, state, subsets, sum};
+use super::division::Division;
+use super::formula::{Formula, Term, Values, all, number, state, sum};
 use crate::error::Result;
-use crate::protocol::{Action, System};
+use crate::number::Rational;
+use crate::protocol::{Action, Messages, Rule, System};
 
 /// The symbols of what the adversary does to one node in one round: a [`Action`] with unknowns.
 #[derive(Default, Clone)]
@@ -52,6 +50,9 @@ pub fn encode(
     let mut past = Vec::new();
     for t in rounds {
         let mut round = vec![Moves::default(); system.n()];
+        for &from in faulty.iter().filter(|_| system.messages() == Messages::Broadcast) {
+            formula.real(broadcast(t, from));
+        }
         for node in system.fault_free(faulty) {
             let moves = Moves::default();
             round[node] = Turn { formula, system, faulty, past: &past, t, node, moves }.encode()?;
@@ -59,6 +60,11 @@ pub fn encode(
         past.push(round);
     }
     Ok(past)
+}
+
+/// The symbol of the one value that `from` sends at time `t`.
+fn broadcast(t: usize, from: usize) -> Term {
+    format!("broadcast_{}_{from}", t + 1)
 }
 
 /// One node on its way from time `t` to `t + 1`.
@@ -80,9 +86,10 @@ impl Turn<'_> {
         self.formula.reserve((senders.len() + 1) as f64 * per_sender)?;
 
         self.may_skip();
-        let sent = senders.iter().map(|&from| (from, self.value_from(from))).collect();
+        let own = (self.node, state(self.t, self.node));
+        let sent = senders.iter().map(|&from| (from, self.value_from(from))).chain([own]).collect();
         self.formula.real(state(self.t + 1, self.node));
-        let divisions = Division::all(self.system, senders);
+        let divisions = Division::all(self.system, self.node, senders);
         let cases = divisions.iter().map(|division| self.update(division, &sent)).collect_vec();
         let flags = self.formula.one_of(&self.name("trim"), cases);
         self.moves.late = flags.into_iter().zip(divisions.into_iter().map(|d| d.late)).collect();
@@ -121,7 +128,12 @@ impl Turn<'_> {
     /// Any value if `from` is faulty, otherwise one of its states in the window.
     fn value_from(&mut self, from: usize) -> Term {
         if self.faulty.contains(&from) {
-            let message = self.formula.real(format!("{}_{from}", self.name("message")));
+            let message = match self.system.messages() {
+                Messages::Byzantine => {
+                    self.formula.real(format!("{}_{from}", self.name("message")))
+                }
+                Messages::Broadcast => broadcast(self.t, from),
+            };
             self.moves.messages.insert(from, message.clone());
             return message;
         }
@@ -151,60 +163,42 @@ impl Turn<'_> {
     }
 
     /// That the node skips the round, or its values sort into `division` and it takes the average.
-    fn update(&self, division: &Division, sent: &BTreeMap<usize, Term>) -> Term {
-        let Division { smallest, kept, largest, .. } = division;
+    fn update(&mut self, division: &Division, sent: &BTreeMap<usize, Term>) -> Term {
         let (own, next) = (state(self.t, self.node), state(self.t + 1, self.node));
-        let sorted = iproduct!(smallest, kept).chain(iproduct!(kept, largest));
-        let sorted = sorted.map(|(low, high)| format!("(<= {} {})", sent[low], sent[high]));
-        let total = sum(kept.iter().map(|from| &sent[from]).chain([&own]));
-        let update = all(sorted.chain([format!("(= (* {} {next}) {total})", kept.len() + 1)]));
+        let at_most = |low: &usize, high: &usize| format!("(<= {} {})", sent[low], sent[high]);
+        let runs = division.runs.iter().map(|(run, _)| run).filter(|run| !run.is_empty());
+        let pairs = runs.tuple_windows().flat_map(|(lower, higher)| iproduct!(lower, higher));
+        let mut claims = pairs.map(|(low, high)| at_most(low, high)).collect_vec();
+        if let (Rule::Wmsr, [(below, _), (kept, _), (above, _)]) =
+            (self.system.rule(), &division.runs[..])
+        {
+            // What it drops is strictly beyond its own value; if that is fewer than f, nothing else is.
+            claims.extend(below.iter().map(|from| self.formula.less(&sent[from], &own)));
+            claims.extend(above.iter().map(|from| self.formula.less(&own, &sent[from])));
+            let has_room = |dropped: &[usize]| dropped.len() < self.system.f();
+            claims.extend(
+                kept.iter().filter(|_| has_room(below)).map(|from| at_most(&self.node, from)),
+            );
+            claims.extend(
+                kept.iter().filter(|_| has_room(above)).map(|from| at_most(from, &self.node)),
+            );
+        }
+        let apart = [(vec![self.node], division.own.clone())];
+        let counted = division.runs.iter().chain(&apart).filter(|(_, weight)| !weight.is_zero());
+        let terms = counted
+            .flat_map(|(run, weight)| run.iter().map(move |from| (from, weight)))
+            .collect_vec();
+        // The least weight is taken as 1, so that a plain mean is a plain sum.
+        let unit = terms.iter().map(|term| term.1).min().cloned().unwrap_or(Rational::ONE);
+        let term = |&(from, weight): &(&usize, &Rational)| match weight / &unit {
+            factor if factor.is_one() => sent[from].clone(),
+            factor => format!("(* {} {})", number(&factor), sent[from]),
+        };
+        let (total, parts) = (sum(terms.iter().map(term)), number(&(Rational::ONE / &unit)));
+        let update = all(claims.into_iter().chain([format!("(= (* {parts} {next}) {total})")]));
         match &self.moves.skip {
             Some(skip) => format!("(ite {skip} (= {next} {own}) {update})"),
             None => update,
         }
     }
-}
-
-/// What becomes of each sender's value: it is late, or in the paper's `S`, `N*` or `L`.
-#[derive(Default)]
-struct Division {
-    late: Vec<usize>,
-    smallest: Vec<usize>,
-    kept: Vec<usize>,
-    largest: Vec<usize>,
-}
-
-impl Division {
-    /// Every division of `senders`. With none to keep the state stays, and one stands for all.
-    fn all(system: &System, senders: &[usize]) -> Vec<Self> {
-        if senders.len() <= system.late() + 2 * system.f() {
-            let late = senders.iter().copied().take(system.late()).collect();
-            return vec![Self { late, ..Self::default() }];
-        }
-        let mut divisions = Vec::new();
-        for (late, heard) in splits(senders, system.late()) {
-            for (smallest, rest) in splits(&heard, system.f()) {
-                for (largest, kept) in splits(&rest, system.f()) {
-                    let (late, smallest) = (late.clone(), smallest.clone());
-                    divisions.push(Self { late, smallest, kept, largest });
-                }
-            }
-        }
-        divisions
-    }
-
-    /// About how many [`Self::all`] gives.
-    fn count(system: &System, senders: usize) -> f64 {
-        let (late, f) = (system.late(), system.f());
-        if senders <= late + 2 * f {
-            return 1.0;
-        }
-        subsets(senders, late) * subsets(senders - late, f) * subsets(senders - late - f, f)
-    }
-}
-
-/// Each way to take `count` of `nodes`, with those that are left.
-fn splits(nodes: &[usize], count: usize) -> impl Iterator<Item = (Vec<usize>, Vec<usize>)> {
-    let choices = nodes.iter().copied().combinations(count);
-    choices.map(|taken| nodes.iter().partition(|node| taken.contains(node)))
 }

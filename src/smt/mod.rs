@@ -1,4 +1,4 @@
-//! The second engine: questions written as SMT-LIB 2, and answered by Z3.
+//! Questions written as SMT-LIB 2, and answered by Z3.
 //!
 //! Each question is written once, as a [`formula::Formula`]. [`export`] prints that text, and
 //! [`engine`] and [`claim`] hand the same text to Z3. Only [`solver`] depends on the `z3` feature.
@@ -6,8 +6,8 @@
 
 mod claim;
 mod condition;
-#[cfg(all(test, feature = "z3"))]
-mod differential;
+mod division;
+mod encoding;
 mod engine;
 pub(crate) mod export;
 mod formula;
@@ -20,36 +20,7 @@ mod tests;
 mod tuned;
 
 pub(crate) use claim::{Claim1, claim1};
-pub(crate) use engine::{at_most, maximise, validity};
-
-use crate::named::Named;
-use crate::protocol::System;
-
-/// How the rounds of the algorithm are written for a solver.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Encoding {
-    Literal,
-    Tuned,
-}
-
-impl Named for Encoding {
-    const NAMES: &[(Self, &str, &str)] = &[
-        (
-            Self::Literal,
-            "literal",
-            "A real for each faulty message, then sorting and trimming; any timing",
-        ),
-        (
-            Self::Tuned,
-            "tuned",
-            "Each next state between its two extremes; faster, for synchronous rounds only",
-        ),
-    ];
-}
-
-impl Encoding {
-    /// The tuned encoding where it applies, otherwise the literal one.
-    pub fn fastest_for(system: &System) -> Self {
-        if tuned::require_applicable(system).is_ok() { Self::Tuned } else { Self::Literal }
-    }
-}
+pub(crate) use encoding::Encoding;
+pub(crate) use engine::{at_most, maximise, require_applicable, validity};
+#[cfg(all(test, feature = "z3"))]
+pub(crate) use tests::condition_by_z3;

@@ -27,7 +27,14 @@ impl Solver {
         absent()
     }
 
-    pub fn check_above(&self, _: &str, _: &Rational, _: &str, _: &Budget) -> Result<Answer> {
+    pub fn check_above(
+        &self,
+        _: &str,
+        _: &Rational,
+        _: bool,
+        _: &str,
+        _: &Budget,
+    ) -> Result<Answer> {
         absent()
     }
 

@@ -4,11 +4,12 @@ use std::ops::{Range, RangeInclusive};
 
 use itertools::Itertools;
 
+use super::encoding::Encoding;
 use super::formula::{Formula, Term, Values, any, state};
 use super::literal::{self, Moves};
-use super::{Encoding, tuned};
+use super::tuned;
 use crate::error::Result;
-use crate::protocol::{Action, Execution, Script, System};
+use crate::protocol::{Execution, Script, System};
 
 /// The symbol of a real that is at most `U − μ` after the last round, and can reach it.
 pub const SPREAD: &str = "spread";
@@ -69,11 +70,10 @@ impl<'a> Query<'a> {
     /// Replays what `values` describe. The query must begin at time 0.
     pub fn execution(&self, values: &Values) -> Result<Execution> {
         let Self { system, faulty, .. } = *self;
-        let step = |t: usize, node: usize| match &self.moves {
-            _ if faulty.contains(&node) => Action::default(),
-            Some(moves) => moves[t][node].step(values),
-            None => tuned::step(system, faulty, values, t, node),
+        let Some(moves) = &self.moves else {
+            return tuned::execution(system, faulty, self.rounds, values);
         };
+        let step = |t: usize, node: usize| moves[t][node].step(values);
         let round = |t: usize| (0..system.n()).map(|node| step(t, node)).collect();
         let inputs = (0..system.n()).map(|node| values.real(&state(0, node))).collect();
         let rounds = (0..self.rounds).map(round).collect();

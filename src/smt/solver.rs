@@ -52,11 +52,13 @@ impl<'a> Solver<'a> {
         })
     }
 
-    /// Asserts for good that the real `name` is over `bound`, and checks with `flag` true.
+    /// Checks with `flag` true and the real `name` over `bound`, which is asserted for good; or, with
+    /// `or_equal`, at least `bound` for this check alone.
     pub fn check_above(
         &self,
         name: &str,
         bound: &Rational,
+        or_equal: bool,
         flag: &str,
         budget: &Budget,
     ) -> Result<Answer> {
@@ -64,8 +66,14 @@ impl<'a> Solver<'a> {
         let Some(bound) = Real::from_rational_str(&above, &below) else {
             bail!("Z3 cannot read the number {}", quoted(&bound.to_string()));
         };
-        self.z3.assert(Real::new_const(name).gt(bound));
-        self.answer(watched(budget, || self.z3.check_assumptions(&[Bool::new_const(flag)])))
+        let mut assumed = vec![Bool::new_const(flag)];
+        if or_equal {
+            assumed.push(Bool::fresh_const("reaches"));
+            self.z3.assert(assumed[1].implies(Real::new_const(name).ge(bound)));
+        } else {
+            self.z3.assert(Real::new_const(name).gt(bound));
+        }
+        self.answer(watched(budget, || self.z3.check_assumptions(&assumed)))
     }
 
     /// The values with the largest `name` among those with the Booleans of `start`.

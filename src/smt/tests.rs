@@ -5,13 +5,33 @@ use itertools::Itertools;
 use super::Encoding::{Literal, Tuned};
 use super::*;
 use crate::budget::Budget;
+use crate::error::Result;
 use crate::graph::Graph;
 use crate::number::{Rational, parse, ratio};
+use crate::protocol::{Execution, System, samples};
 use crate::verdict::Verdict;
 
 fn system(family: &str, f: usize, timing: &str) -> System {
     let system = System::new(Graph::family(family, Some(f)).unwrap(), f).unwrap();
     system.with_timing(timing.parse().unwrap()).unwrap()
+}
+
+#[derive(Debug)]
+struct Found {
+    witness: Execution,
+    upper: Rational,
+}
+
+/// Z3 alone, on every fault set.
+fn maximise(system: &System, k: usize, encoding: Encoding, budget: &Budget) -> Result<Found> {
+    system.require_searchable()?;
+    require_applicable(system, k, encoding)?;
+    let mut found = Found { witness: Execution::at_rest(system, k), upper: Rational::ZERO };
+    for faulty in engine::fault_sets(system) {
+        let upper = engine::maximise(system, &faulty, encoding, &mut found.witness, budget)?;
+        found.upper = found.upper.max(upper.unwrap_or(Rational::ONE));
+    }
+    Ok(found)
 }
 
 #[track_caller]
@@ -157,4 +177,20 @@ fn claim1_is_refuted_with_too_large_a_beta() {
     assert!(matches!(decide(3, 0, "1/2").unwrap(), Claim1::Refuted { .. }));
     assert_eq!(decide(500, 1, "1/4").unwrap(), Claim1::TooLarge);
     assert!(decide(3, 2, "1/4").is_err() && decide(3, 1, "0").is_err());
+}
+
+#[test]
+fn wmsr_is_maximised_across_its_strict_inequalities() {
+    let system = samples::family("complete:4", 1, "wmsr", "sync");
+    assert_eq!(exact(&system, 2, Literal), ratio(4, 9));
+    let system = system.with_messages(crate::protocol::Messages::Broadcast).unwrap();
+    assert_eq!(exact(&system, 2, Literal), ratio(1, 9));
+    assert!(maximise(&system, 1, Tuned, &Budget::unlimited()).is_err());
+}
+
+/// The answer to the formula that `--query condition` exports.
+pub(crate) fn condition_by_z3(system: &System) -> Verdict {
+    let formula = condition::violations(system).unwrap();
+    let answer = solver::session(|| solver::Solver::new(&formula).check(&Budget::unlimited()));
+    Verdict::of(matches!(answer.unwrap(), formula::Answer::Unsat))
 }

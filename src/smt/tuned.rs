@@ -1,4 +1,5 @@
-//! The tuned encoding: no messages and no sorting, for synchronous rounds.
+//! The tuned encoding: no messages and no sorting, for synchronous rounds of the paper's rule
+//! under Byzantine messages.
 //!
 //! A node that keeps `w` values can be put anywhere between `lo`, where its faulty senders all send
 //! low, and `hi`. Its next state `y` is at most `hi` if and only if, with some `f` fault-free
@@ -8,12 +9,19 @@
 use itertools::Itertools;
 
 use super::formula::{Formula, Values, all, state, subsets, sum};
-use crate::error::{Result, bail, quoted};
-use crate::number::Rational;
-use crate::protocol::{Action, Heard, System, Update};
+use crate::attack::steering::{self, Plan};
+use crate::budget::Budget;
+use crate::error::{Error, Result, bail, quoted};
+use crate::protocol::scenario::Scenario;
+use crate::protocol::{Execution, Messages, Rule, System};
 
 /// Fails unless each node's next states fill an interval that its fault-free senders bound.
 pub fn require_applicable(system: &System) -> Result<()> {
+    if *system.rule() != Rule::TrimmedMean || system.messages() != Messages::Byzantine {
+        bail!(
+            "the tuned encoding is for trimmed-mean under Byzantine messages: use --encoding literal"
+        );
+    }
     if system.window() > 1 || system.late() > 0 {
         bail!(
             "the tuned encoding is for synchronous rounds, not {}: use --encoding literal",
@@ -30,11 +38,6 @@ pub fn require_applicable(system: &System) -> Result<()> {
     Ok(())
 }
 
-/// The faulty and the fault-free in-neighbours of `node`.
-fn senders(system: &System, faulty: &[usize], t: usize, node: usize) -> (Vec<usize>, Vec<usize>) {
-    system.graph_at(t).senders(node).iter().partition(|from| faulty.binary_search(from).is_ok())
-}
-
 /// Declares the states after each of `rounds` rounds, given the inputs.
 pub fn encode(
     formula: &mut Formula,
@@ -45,13 +48,14 @@ pub fn encode(
     require_applicable(system)?;
     for (t, node) in (0..rounds).cartesian_product(system.fault_free(faulty)) {
         let (own, next) = (state(t, node), formula.real(state(t + 1, node)));
-        let w = system.kept(t, node);
+        let w = system.graph_at(t).senders(node).len().saturating_sub(2 * system.f());
         formula.reserve(1.0)?;
         if w == 0 {
             formula.assert(format!("(= {next} {own})"));
             continue;
         }
-        let (_, heard) = senders(system, faulty, t, node);
+        let senders = system.graph_at(t).senders(node).iter().copied();
+        let heard = senders.filter(|from| faulty.binary_search(from).is_err()).collect_vec();
         let rest = heard.len() - system.f();
         formula.reserve(subsets(heard.len(), rest) * subsets(rest, w) * w as f64)?;
         for (name, relation) in [("under", "<="), ("over", ">=")] {
@@ -67,30 +71,18 @@ pub fn encode(
     Ok(())
 }
 
-/// The messages that take `node` from its state at time `t` in `values` to its next one.
-///
-/// All faulty senders send one value. The next state rises with it, linearly between the values of
-/// the fault-free senders, so it is found by interpolation.
-pub fn step(system: &System, faulty: &[usize], values: &Values, t: usize, node: usize) -> Action {
-    let (liars, honest) = senders(system, faulty, t, node);
-    let current = |node: usize| values.real(&state(t, node));
-    let outcome = |message: &Rational| {
-        let honest = honest.iter().map(|&from| (from, current(from)));
-        let heard = honest.chain(liars.iter().map(|&from| (from, message.clone())));
-        let heard = heard.map(|(from, value)| Heard { from, age: 0, value }).collect();
-        Update::new(heard, system.f()).map_or(current(node), |update| update.apply(&current(node)))
+/// The execution with the states in `values`, by the messages that the witness builder finds for them.
+pub fn execution(
+    system: &System,
+    faulty: &[usize],
+    rounds: usize,
+    values: &Values,
+) -> Result<Execution> {
+    let scenario = Scenario::new(system, faulty);
+    let states = |t: usize| {
+        scenario.nodes[..scenario.m].iter().map(|&node| values.real(&state(t, node))).collect()
     };
-    let goal = values.real(&state(t + 1, node));
-    let corners = honest.iter().map(|&from| current(from)).sorted();
-    let corners = corners.map(|message| (outcome(&message), message)).collect_vec();
-    let message = match corners.iter().position(|(reached, _)| *reached >= goal) {
-        None => Rational::ZERO,
-        Some(0) => corners[0].1.clone(),
-        Some(at) => {
-            let ((low, from), (high, to)) = (&corners[at - 1], &corners[at]);
-            from + (to - from) * (&goal - low) / (high - low)
-        }
-    };
-    let messages = liars.iter().map(|&from| (from, message.clone())).collect();
-    Action { messages, ..Action::default() }
+    let plan = Plan::new((0..=rounds).map(states).collect());
+    let run = steering::realise(system, &scenario, &[], &plan, &Budget::unlimited())?;
+    run.ok_or_else(|| Error::defect("a replay without a deadline was stopped"))
 }

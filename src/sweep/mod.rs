@@ -7,12 +7,12 @@ pub(crate) mod census;
 mod fingerprint;
 mod folder;
 mod generate;
-mod glance;
 mod merge;
 mod pipeline;
 mod producer;
 mod question;
 mod record;
+mod screening;
 mod sink;
 mod source;
 mod state;
@@ -174,6 +174,7 @@ mod tests {
     fn a_defect_costs_one_graph_and_outranks_a_bad_line() {
         let layout = Layout { format: Format::Csv, only: None };
         let question = Question {
+            screening: Default::default(),
             f: 1,
             k: None,
             timing: Default::default(),

@@ -4,16 +4,17 @@ use std::time::Duration;
 
 use serde_json::json;
 
-use super::glance::glance;
 use super::pipeline::Work;
 use super::record::{Layout, Record, Study};
+use super::screening::Screening;
 use super::source::LONGEST_LINE;
 use crate::budget::Budget;
 use crate::condition::{self, Condition};
 use crate::error::{Result, bail, defect};
+use crate::graph::Graph;
 use crate::input::graph6;
 use crate::limits;
-use crate::model_check::{self, Theorem};
+use crate::model_check::{self, Contraction, Theorem};
 use crate::number::Rational;
 use crate::protocol::{Execution, System, Timing};
 use crate::report::{self, json::Json};
@@ -24,7 +25,7 @@ use crate::verdict::Verdict;
 const QUICK_NODES: usize = 10;
 const QUICK_ROUNDS: usize = 8;
 
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub(crate) struct Question {
     pub f: usize,
     pub k: Option<usize>,
@@ -34,6 +35,7 @@ pub(crate) struct Question {
     /// For each graph.
     pub timeout: Option<Duration>,
     pub layout: Layout,
+    pub screening: Screening,
 }
 
 impl Work for Question {
@@ -58,16 +60,19 @@ impl Work for Question {
 }
 
 impl Question {
-    /// The record with what a glance tells.
+    fn system(&self, graph: Graph) -> Result<System> {
+        System::new(graph, self.f)?.with_timing(self.timing)
+    }
+
+    /// The record with what screening tells.
     fn first_look(&self, number: usize, line: &[u8]) -> Result<Record> {
         if line.len() > LONGEST_LINE {
             bail!("the line is longer than any graph within the limit of {} nodes", limits::NODES);
         }
         let after_title = line.rsplit(|&byte| byte == b'<').next().unwrap_or(line);
         let complemented = self.complement.then(|| complement(line)).transpose()?;
-        let late = if self.timing == Timing::Async { self.f } else { 0 };
-        let seen =
-            glance(complemented.as_ref().map_or(line, String::as_bytes), self.f, self.f + late)?;
+        let line = complemented.as_ref().map_or(line, String::as_bytes);
+        let seen = self.screening.of(line, |graph| self.system(graph))?;
         Ok(Record {
             line: number,
             code: complemented.unwrap_or_else(|| String::from_utf8_lossy(after_title).into_owned()),
@@ -82,8 +87,7 @@ impl Question {
         if self.k.is_none() && record.holds != Verdict::Undecided {
             return Ok(record);
         }
-        let graph = graph6::to_graph(record.code.as_bytes())?;
-        let system = System::new(graph, self.f)?.with_timing(self.timing)?;
+        let system = self.system(graph6::to_graph(record.code.as_bytes())?)?;
         let budget =
             self.timeout.map_or_else(Budget::unlimited, |time| Budget::unlimited().within(time));
         let Some(k) = self.k else {
@@ -113,25 +117,32 @@ struct Findings {
     worst: Option<Worst>,
     /// `None` where the condition fails, so that the theorem claims nothing.
     theorem: Option<Theorem>,
+    contraction: Option<Contraction>,
 }
 
 impl Findings {
     fn of(system: &System, k: usize, budget: Budget) -> Result<Self> {
         let report = model_check::survey(system, k, &Options::default().with_budget(budget))?;
-        let theorem = report.stall.is_none().then_some(report.theorem);
-        Ok(Self { condition: report.condition, worst: report.worst, theorem })
+        let theorem = report.theorem.filter(|_| report.stall.is_none());
+        Ok(Self {
+            condition: report.condition,
+            worst: report.worst,
+            theorem,
+            contraction: report.contraction,
+        })
     }
 
     /// The same without a search: the stalling attack leaves the whole spread.
     fn of_failing(system: &System, k: usize) -> Result<Self> {
         let (condition, attack) = stall(system, k)?;
-        let worst = system.require_defined().is_ok().then(|| Worst::new(attack, Rational::ONE));
-        Ok(Self { condition, worst, theorem: None })
+        let has_worst = system.require_searchable().is_ok();
+        let worst = has_worst.then(|| Worst::new(system, attack, Rational::ONE)).transpose()?;
+        Ok(Self { condition, worst, theorem: None, contraction: None })
     }
 
     fn to_json<'a>(&'a self, system: &'a System) -> Json<'a> {
         let bound = |theorem: &Theorem| {
-            let proved = theorem.contraction.as_ref();
+            let proved = self.contraction.as_ref();
             let proved =
                 proved.map(|by| json!({"rounds": by.rounds, "at_most": by.left.to_string()}));
             json!({"holds": theorem.verdict.decided(), "contraction": proved})
@@ -143,7 +154,7 @@ impl Findings {
     }
 }
 
-/// The violation in a small graph that fails at a glance, and its attack, replayed for `k` rounds
+/// The violation in a small graph that fails screening, and its attack, replayed for `k` rounds
 /// and checked to stall.
 pub(super) fn stall(system: &System, k: usize) -> Result<(Condition, Execution)> {
     let condition = condition::decide(system, &Budget::unlimited());

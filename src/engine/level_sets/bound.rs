@@ -5,18 +5,17 @@
 //! is a valid bound whatever the floats were. A leaf that ties with the best execution needs the
 //! exact duals; they go through the same pass.
 
-use std::borrow::Cow;
 use std::ops::{AddAssign, Mul};
 
 use dashu_base::BitTest;
 
+use super::basis::Basis;
 use super::exact;
 use super::relaxation::{Frame, Placed};
 use super::rows::RowId;
-use super::simplex::Simplex;
 use crate::certificate::format::{NodeText, TreeNode};
 use crate::number::{IBig, Rational};
-use crate::protocol::scenario::Slots;
+use crate::protocol::range::Slots;
 
 /// Multipliers, in the magnified units of their times, and the bound that they prove.
 pub(super) struct Leaf {
@@ -32,46 +31,48 @@ impl Whole for IBig {}
 
 impl Leaf {
     /// The bound from the duals rounded to `bits` binary places.
-    pub fn rounded(frame: &Frame<'_>, simplex: &Simplex, bits: i32) -> Self {
+    pub fn rounded(frame: &Frame<'_>, basis: &Basis, bits: i32) -> Self {
         let whole = |dual: &f64| IBig::from((dual * 2f64.powi(bits)).round() as i64);
-        Self::repaired(frame, simplex, simplex.duals.iter().map(whole).collect())
+        Self::repaired(frame, basis, basis.duals.iter().map(whole).collect())
     }
 
     /// The bound from the exact duals of the current basis.
-    pub fn exact(frame: &Frame<'_>, simplex: &Simplex) -> Option<Self> {
-        Some(Self::repaired(frame, simplex, exact::duals(frame, simplex)?.numerators))
+    pub fn exact(frame: &Frame<'_>, basis: &Basis) -> Option<Self> {
+        Some(Self::repaired(frame, basis, exact::duals(frame, basis)?.numerators))
     }
 
-    fn repaired(frame: &Frame<'_>, simplex: &Simplex, multipliers: Vec<IBig>) -> Self {
+    fn repaired(frame: &Frame<'_>, basis: &Basis, multipliers: Vec<IBig>) -> Self {
         let mut rows: Vec<Vec<(Placed, IBig)>> = vec![Vec::new(); frame.k + 1];
-        for (placed, y) in simplex.rows.iter().zip(multipliers).filter(|(_, y)| *y > IBig::ZERO) {
-            let is_current = placed.answers == simplex.relaxation.schedule.len();
+        for (placed, y) in basis.rows.iter().zip(multipliers).filter(|(_, y)| *y > IBig::ZERO) {
+            let is_current = placed.answers == basis.relaxation.schedule.len();
             let current = if is_current {
                 placed.clone()
             } else {
-                simplex.relaxation.placed(placed.t, placed.row.id)
+                basis.relaxation.placed(placed.t, placed.row.id)
             };
             rows[placed.t].push((current, y));
         }
+        // The row of the inputs needs no multiplier: it takes whatever reaches time 0. The final row
+        // may stand several times, from several answers, and its current form is the strongest.
         rows[0].clear();
         let scale = rows[frame.k].iter().map(|(_, y)| y).sum::<IBig>().max(IBig::ONE);
-        rows[frame.k] = vec![(simplex.relaxation.covering(frame, frame.k), scale.clone())];
+        rows[frame.k] = vec![(basis.relaxation.covering(frame, frame.k), scale.clone())];
         for t in (1..frame.k).rev() {
             balance(&mut rows[t]);
-            let deficit = deficit(frame, simplex, &rows, t);
+            let deficit = deficit(frame, basis, &rows, t);
             if deficit > IBig::ZERO {
                 let more = (deficit + (frame.denominator - 1)) / frame.denominator;
                 match rows[t]
                     .iter_mut()
-                    .find(|(placed, _)| placed.row.id == simplex.relaxation.tables[t - 1].spread())
+                    .find(|(placed, _)| placed.row.id == basis.relaxation.tables[t - 1].spread())
                 {
                     Some((_, y)) => *y += more,
-                    None => rows[t].push((simplex.relaxation.covering(frame, t), more)),
+                    None => rows[t].push((basis.relaxation.covering(frame, t), more)),
                 }
             }
         }
         let whole = (&scale * frame.denominator) << frame.zoom[frame.k];
-        let bound = Rational::from_parts_signed(deficit(frame, simplex, &rows, 0), whole);
+        let bound = Rational::from_parts_signed(deficit(frame, basis, &rows, 0), whole);
         let rows =
             rows.into_iter().flatten().map(|(placed, y)| (placed.t, placed.row.id, y)).collect();
         Self { bound, scale, rows }
@@ -84,15 +85,9 @@ impl Leaf {
             RowId::Link(a, b) => Some((*t, a, b, plain(*t, y))),
             RowId::Inputs | RowId::Final(..) => None,
         };
-        text(&TreeNode::Leaf {
-            scale: plain(frame.k, &self.scale),
-            rows: self.rows.iter().filter_map(row).collect(),
-        })
+        let rows = self.rows.iter().filter_map(row).collect();
+        TreeNode::Leaf { scale: plain(frame.k, &self.scale), rows }.text()
     }
-}
-
-pub(super) fn text(step: &TreeNode) -> NodeText<'static> {
-    NodeText(Cow::Owned(serde_json::value::to_raw_value(step).unwrap_or_default()))
 }
 
 /// Trims the multipliers of lower box rows until the upper ones pay for the rise of the minimum.
@@ -107,13 +102,14 @@ fn balance(rows: &mut [(Placed, IBig)]) {
 }
 
 /// The largest coefficient that `rows` leave on an allowed level set of time `t`, and at least 0.
-fn deficit(frame: &Frame<'_>, simplex: &Simplex, rows: &[Vec<(Placed, IBig)>], t: usize) -> IBig {
+fn deficit(frame: &Frame<'_>, basis: &Basis, rows: &[Vec<(Placed, IBig)>], t: usize) -> IBig {
     let spent = rows[t].iter().map(|(placed, y)| (y * -frame.denominator, &placed.row.left));
     let earned =
         rows[t + 1].iter().map(|(placed, y)| (y << frame.growth(t + 1), &placed.row.right));
     let terms: Vec<(IBig, &Vec<i32>)> = spent.chain(earned).collect();
-    let sets = simplex.relaxation.level_sets(frame, t);
+    let sets = basis.relaxation.level_sets(frame, t);
     let largest = terms.iter().map(|(factor, _)| factor.bit_len()).max().unwrap_or(0);
+    // Each side is at most the denominator, so this bounds the bits of every partial sum.
     if largest + (terms.len() * frame.denominator as usize).bit_len() < 62 {
         highest(
             &sets,

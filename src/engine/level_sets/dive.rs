@@ -1,31 +1,40 @@
-//! One task: a depth-first search below one open node, for a fixed number of nodes.
+//! One job: a depth-first search below one open node, for a fixed number of nodes.
 //!
 //! A dive depends only on its node and on the lower bound that it starts from, so the whole search
 //! is the same on any number of threads.
 
-use super::bound::{self, Leaf};
+use super::basis::{Basis, SavedBasis};
+use super::bound::Leaf;
 use super::branch;
 use super::point::{self, Reading};
-use super::relaxation::{Frame, Relaxation, Split};
+use super::relaxation::{Frame, Relaxation};
 use super::rows::Tables;
-use super::simplex::{Basis, NOISE, Simplex, Status};
-use crate::budget::Budget;
+use super::simplex::Status;
+use super::tolerance::{NOISE, TIE};
 use crate::certificate::format::{NodeText, TreeNode};
+use crate::error::Result;
 use crate::number::{Rational, to_f64};
-use crate::protocol::scenario::Choice;
+use crate::protocol::schedule::Question;
 use crate::protocol::{Execution, System};
 
-/// Floats this close to the lower bound may tie with it.
-const TIE: f64 = 1e-5;
-/// A dive holds a simplex for each level, so it leaves deeper nodes to later dives.
+/// A dive holds a basis for each level, so it leaves deeper nodes to later dives.
 const DEEPEST: usize = 100;
-/// Pivots between two looks at the budget.
-const PIVOTS_AT_ONCE: usize = 100;
+/// Pivots for one node, for each slot of each round. A sound solve takes under a tenth of this.
+const PIVOTS_A_SLOT: usize = 100;
+/// On one path, this many nodes may be branched on blindly: where the solve failed, or its optimum
+/// neither closes nor suggests a question. More would double the tree again and again for nothing.
+const BLIND_BRANCHINGS: usize = 6;
+/// Rounding duals to more binary places than this adds only their noise.
+const FINEST_BITS: f64 = 45.0;
+/// The places for a leaf that stays open, whose bound then errs by about a millionth.
+const OPEN_BITS: i32 = 24;
 
 /// A node that waits its turn.
 pub(super) struct Open {
-    pub path: Vec<(Split, bool)>,
-    pub basis: Option<Basis>,
+    pub path: Vec<(Question, bool)>,
+    pub saved: Option<SavedBasis>,
+    /// The blind branchings on its path.
+    pub blind: usize,
 }
 
 /// A dive's subtree is a list of these in preorder. Texts are kept only for a certificate.
@@ -36,25 +45,42 @@ pub(super) enum Piece {
     Unsettled { bound: Rational, text: Option<NodeText<'static>>, open: Option<Open> },
 }
 
+/// What a dive has found.
+#[derive(Default)]
+pub(super) struct Found {
+    pub pieces: Vec<Piece>,
+    /// The highest bound of a settled leaf.
+    pub closed: Rational,
+    pub better: Option<Execution>,
+    pub branched: usize,
+}
+
 pub(super) struct Dive<'a> {
     pub system: &'a System,
     pub frame: Frame<'a>,
     pub cache: &'a mut Tables,
-    pub budget: &'a Budget,
     pub certify: bool,
     /// How many nodes the dive may branch on.
     pub allowance: usize,
-    pub branched: usize,
     pub lower: Rational,
-    pub better: Option<Execution>,
-    pub pieces: Vec<Piece>,
+    pub found: Found,
+}
+
+/// Where a node lies in its dive.
+#[derive(Clone, Copy)]
+struct Place {
+    depth: usize,
+    blind: usize,
+    /// The search goes on down to a first leaf whatever its allowance.
+    is_plunging: bool,
 }
 
 impl Dive<'_> {
-    pub fn run(&mut self, open: &Open) {
+    pub fn run(mut self, open: &Open) -> Result<Found> {
         let relaxation = Relaxation::new(&self.frame, open.path.clone(), self.cache);
-        let simplex = Simplex::new(&self.frame, relaxation, open.basis.as_ref(), self.cache);
-        self.visit(simplex, 0, self.allowance > 0);
+        let basis = Basis::new(&self.frame, relaxation, open.saved.as_ref(), self.cache);
+        self.visit(basis, Place { depth: 0, blind: open.blind, is_plunging: self.allowance > 0 })?;
+        Ok(self.found)
     }
 
     /// The lower bound, magnified as time `k` is.
@@ -64,114 +90,115 @@ impl Dive<'_> {
         to_f64(&Rational::from_parts(above, below))
     }
 
-    /// With `plunging`, the search goes on down to a leaf whatever its allowance.
-    fn visit(&mut self, mut simplex: Simplex, depth: usize, plunging: bool) {
-        let mut status = self.solve(&mut simplex, self.target() * (1.0 + TIE));
-        if status == Status::Cut && !self.closes(&simplex) {
-            status = self.solve(&mut simplex, self.target() * (1.0 - TIE));
+    fn visit(&mut self, mut basis: Basis, mut place: Place) -> Result<()> {
+        // Stop just above the target, where a tie shows. If that is no proof, go on to just below it.
+        let mut status = self.solve(&mut basis, self.target() * (1.0 + TIE));
+        if status == Status::Cut && !self.closes(&basis) {
+            status = self.solve(&mut basis, self.target() * (1.0 - TIE));
         } else if status == Status::Cut {
-            return;
+            return Ok(());
         }
-        let reading = point::read(&self.frame, &simplex);
-        self.improve(&simplex, &reading, status);
-        if self.closes(&simplex) {
-            return;
+        let reading = point::read(&self.frame, &basis);
+        self.improve(&basis, &reading, status)?;
+        if self.closes(&basis) {
+            return Ok(());
         }
-        let may_branch = depth < DEEPEST && (plunging || self.branched < self.allowance);
-        if !may_branch || self.budget.is_spent() {
-            return self.leave(&simplex, true);
+        let has_allowance = place.is_plunging || self.found.branched < self.allowance;
+        if place.depth >= DEEPEST || !has_allowance || self.frame.budget.is_spent() {
+            self.leave(&basis, Some(place.blind));
+            return Ok(());
         }
-        self.branched += 1;
-        let (misses, cutoff) = (reading.misses, self.target() * (1.0 + TIE));
-        let Some((split, children)) =
-            branch::choose(&self.frame, &simplex, &misses, cutoff, self.cache)
-        else {
-            return self.leave(&simplex, false);
+        self.found.branched += 1;
+        let cutoff = self.target() * (1.0 + TIE);
+        let mut choose =
+            |guess| branch::choose(&self.frame, &basis, &reading.misses, cutoff, guess, self.cache);
+        let mut fork = (status == Status::Optimal).then(|| choose(false)).flatten();
+        if fork.is_none() && place.blind < BLIND_BRANCHINGS {
+            (fork, place.blind) = (choose(true), place.blind + 1);
+        }
+        let Some((question, [yes, no])) = fork else {
+            self.leave(&basis, None);
+            return Ok(());
         };
-        drop(simplex);
-        self.pieces.extend(self.certify.then(|| Piece::Settled(bound::text(&question(split)))));
+        drop(basis);
+        self.settle(|_| TreeNode::asking(question).text());
         // The more promising child goes first; the tree still lists yes before no.
-        let [yes, no] = children;
+        let first = Place { depth: place.depth + 1, ..place };
+        let second = Place { is_plunging: false, ..first };
         if no.objective() > yes.objective() {
-            let start = self.pieces.len();
-            self.visit(no, depth + 1, plunging);
-            let length = self.pieces.len() - start;
-            self.visit(yes, depth + 1, false);
-            self.pieces[start..].rotate_left(length);
+            let start = self.found.pieces.len();
+            self.visit(no, first)?;
+            let length = self.found.pieces.len() - start;
+            self.visit(yes, second)?;
+            self.found.pieces[start..].rotate_left(length);
+            Ok(())
         } else {
-            self.visit(yes, depth + 1, plunging);
-            self.visit(no, depth + 1, false);
+            self.visit(yes, first)?;
+            self.visit(no, second)
         }
     }
 
-    fn solve(&self, simplex: &mut Simplex, cutoff: f64) -> Status {
+    fn solve(&self, basis: &mut Basis, cutoff: f64) -> Status {
         let slots = self.frame.k * self.frame.scenario.slots(self.frame.k);
-        for _ in 0..=slots {
-            let status = simplex.solve(&self.frame, cutoff, PIVOTS_AT_ONCE);
-            if status != Status::Unfinished || self.budget.is_spent() {
-                return status;
-            }
-        }
-        Status::Unfinished
+        basis.solve(&self.frame, cutoff, PIVOTS_A_SLOT * (slots + 1))
+    }
+
+    fn settle(&mut self, text: impl FnOnce(&Frame<'_>) -> NodeText<'static>) {
+        self.found.pieces.extend(self.certify.then(|| Piece::Settled(text(&self.frame))));
     }
 
     /// Records a leaf if the duals prove that nothing here beats the lower bound. They are rounded
     /// as coarsely as the margin allows, which keeps certificates short.
-    fn closes(&mut self, simplex: &Simplex) -> bool {
+    fn closes(&mut self, basis: &Basis) -> bool {
         let (frame, target) = (&self.frame, self.target());
-        let margin = target - simplex.objective();
-        if margin < -TIE * target.max(TIE) {
+        let margin = target - basis.objective();
+        if margin < -TIE * target.max(TIE) || !margin.is_finite() {
             return false;
         }
-        let enough = (simplex.rows.len() as f64 / margin).log2().ceil();
-        let precisions = [enough, enough + 8.0].into_iter().filter(|&bits| bits < 45.0);
-        let rounded = precisions.map(|bits| Leaf::rounded(frame, simplex, bits.max(4.0) as i32));
+        // Each row's rounding costs about one unit in the last place; if that estimate fails, a
+        // byte more is tried. A tie has no margin, and needs the exact duals.
+        let enough = (basis.rows.len() as f64 / margin).log2().ceil();
+        let precisions = [enough, enough + 8.0].into_iter().filter(|&bits| bits < FINEST_BITS);
+        let rounded = precisions.map(|bits| Leaf::rounded(frame, basis, bits.max(4.0) as i32));
         let mut leaves =
-            rounded.chain(std::iter::once_with(|| Leaf::exact(frame, simplex)).flatten());
+            rounded.chain(std::iter::once_with(|| Leaf::exact(frame, basis)).flatten());
         let Some(leaf) = leaves.find(|leaf| leaf.bound <= self.lower) else {
             return false;
         };
-        self.pieces.extend(self.certify.then(|| Piece::Settled(leaf.text(frame))));
+        self.settle(|frame| leaf.text(frame));
+        self.found.closed = leaf.bound.max(std::mem::take(&mut self.found.closed));
         true
     }
 
     /// Replays the executions near the optimum that promise to raise the lower bound.
-    fn improve(&mut self, simplex: &Simplex, reading: &Reading, status: Status) {
-        let attack = reading.attack.clone().climbed(self.frame.scenario);
+    fn improve(&mut self, basis: &Basis, reading: &Reading, status: Status) -> Result<()> {
+        let attack = reading.attack.clone().climbed(self.frame.scenario, self.frame.budget);
         if attack.beats(&self.lower) {
-            self.adopt(attack.execution(self.system).ok());
+            self.adopt(attack.execution(self.system, self.frame.budget)?);
         }
-        let is_real = reading.spread > simplex.objective() * (1.0 - TIE);
+        let is_real = reading.spread > basis.objective() * (1.0 - TIE);
         if status == Status::Optimal && (is_real || reading.spread > self.target() * (1.0 + NOISE))
         {
-            self.adopt(point::execution(self.system, &self.frame, simplex));
+            self.adopt(point::execution(self.system, &self.frame, basis, reading)?);
         }
+        Ok(())
     }
 
     fn adopt(&mut self, run: Option<Execution>) {
         if let Some(run) = run.filter(|run| run.spread() > self.lower) {
-            (self.lower, self.better) = (run.spread(), Some(run));
+            (self.lower, self.found.better) = (run.spread(), Some(run));
         }
     }
 
-    fn leave(&mut self, simplex: &Simplex, resumable: bool) {
-        let leaf = Leaf::rounded(&self.frame, simplex, 24);
-        let open = || Open {
-            path: simplex.relaxation.path.clone(),
-            basis: Some(simplex.basis(&self.frame)),
+    /// Records a leaf with the bound that it has; with its `blind` branchings if it can be resumed.
+    fn leave(&mut self, basis: &Basis, blind: Option<usize>) {
+        let leaf = Leaf::rounded(&self.frame, basis, OPEN_BITS);
+        let open = |blind: usize| Open {
+            path: basis.relaxation.path.clone(),
+            saved: Some(basis.saved(&self.frame)),
+            blind,
         };
         let text = self.certify.then(|| leaf.text(&self.frame));
-        self.pieces.push(Piece::Unsettled { bound: leaf.bound, text, open: resumable.then(open) });
-    }
-}
-
-fn question(split: Split) -> TreeNode {
-    match split {
-        Split::Order { t, a, b } => TreeNode::Order(t, a, b),
-        Split::Schedule(Choice::Skip { t, node }) => TreeNode::Skip(t, node),
-        Split::Schedule(Choice::Late { t, node, from }) => TreeNode::Late(t, node, from),
-        Split::Schedule(Choice::Before { t, node, from, time }) => {
-            TreeNode::Before(t, node, from, time)
-        }
+        self.found.pieces.push(Piece::Unsettled { bound: leaf.bound, text, open: blind.map(open) });
     }
 }

@@ -1,4 +1,4 @@
-//! The simplex's current basis, solved in exact arithmetic.
+//! The current basis, solved in exact arithmetic by iterative refinement and rational reconstruction.
 //!
 //! The float inverse gives a few dozen correct bits of the solution; the exact residual, magnified,
 //! gives the next ones. Once there are enough, continued fractions recover the common denominator.
@@ -6,12 +6,20 @@
 
 use dashu_base::{BitTest, DivRem, UnsignedAbs};
 
+use super::basis::Basis;
 use super::relaxation::Frame;
-use super::simplex::Simplex;
 use crate::number::{IBig, UBig};
 
-/// Bits gained in one refinement.
+/// Bits gained in one refinement: half of a double's, so the other half may be lost to the kernel's
+/// condition.
 const BITS: usize = 26;
+/// A guess must fit `i64`, and a residual must fit `i128` after the next shift. Past these sizes the
+/// inverse is too poor for the refinement to converge.
+const LARGEST_GUESS: f64 = 1e17;
+const RESIDUAL_BITS: usize = 90;
+/// A fraction is determined by twice as many bits as its denominator has. These few more allow for
+/// the error of the last guess, and make a chance match rare.
+const SPARE_BITS: usize = 6;
 
 /// Whole numbers, to be divided by `denominator`.
 pub(super) struct Solution {
@@ -20,23 +28,23 @@ pub(super) struct Solution {
 }
 
 /// The duals of the tight rows.
-pub(super) fn duals(frame: &Frame<'_>, simplex: &Simplex) -> Option<Solution> {
-    let objective = simplex.columns.iter().position(|column| column.t == frame.k)?;
-    let entry = |j: usize, i: usize| frame.whole_coefficient(&simplex.rows[i], simplex.columns[j]);
-    solve(frame, simplex.rows.len(), objective, entry, |residual| {
+pub(super) fn duals(frame: &Frame<'_>, basis: &Basis) -> Option<Solution> {
+    let objective = basis.columns.iter().position(|column| column.t == frame.k)?;
+    let entry = |j: usize, i: usize| frame.whole_coefficient(&basis.rows[i], basis.columns[j]);
+    solve(frame, basis.rows.len(), objective, entry, |residual| {
         let mut guess = vec![0.0; residual.len()];
         for (j, &factor) in residual.iter().enumerate() {
-            super::inverse::add_scaled(&mut guess, factor, simplex.inverse.line(j));
+            super::inverse::add_scaled(&mut guess, factor, basis.inverse.line(j));
         }
         guess
     })
 }
 
 /// The values of the basic columns.
-pub(super) fn values(frame: &Frame<'_>, simplex: &Simplex) -> Option<Solution> {
-    let entry = |i: usize, j: usize| frame.whole_coefficient(&simplex.rows[i], simplex.columns[j]);
-    solve(frame, simplex.rows.len(), simplex.inputs_row()?, entry, |residual| {
-        simplex.inverse.times(residual)
+pub(super) fn values(frame: &Frame<'_>, basis: &Basis) -> Option<Solution> {
+    let entry = |i: usize, j: usize| frame.whole_coefficient(&basis.rows[i], basis.columns[j]);
+    solve(frame, basis.rows.len(), basis.inputs_row()?, entry, |residual| {
+        basis.inverse.times(residual)
     })
 }
 
@@ -53,19 +61,21 @@ fn solve(
     let constant = |e: usize| if e == unit { frame.denominator } else { 0 };
     let mut residual: Vec<i128> = (0..size).map(|e| constant(e).into()).collect();
     let mut digits = vec![IBig::ZERO; size];
-    for refinement in 1..=8 * size + 8 {
+    // By Hadamard's bound the determinant has at most some 40 bits a row. Recovering it takes twice
+    // that, and is tried only at powers of two, which may double it again.
+    for refinement in (1..=8 * size + 8).take_while(|_| !frame.budget.is_spent()) {
         let magnified: Vec<f64> =
             residual.iter().map(|&r| (r << BITS) as f64 / f64::from(frame.denominator)).collect();
         let guess = approximate(&magnified);
-        if !guess.iter().all(|value| value.abs() < 1e17) {
+        if !guess.iter().all(|value| value.abs() < LARGEST_GUESS) {
             return None;
         }
         let guess: Vec<i64> = guess.iter().map(|value| value.round() as i64).collect();
         for (residual, terms) in residual.iter_mut().zip(&equations) {
             let taken: i128 =
                 terms.iter().map(|&(v, entry)| i128::from(entry) * i128::from(guess[v])).sum();
-            *residual =
-                Some((*residual << BITS) - taken).filter(|left| left.unsigned_abs() < 1 << 90)?;
+            *residual = Some((*residual << BITS) - taken)
+                .filter(|left| left.unsigned_abs() < 1 << RESIDUAL_BITS)?;
         }
         digits.iter_mut().zip(guess).for_each(|(digits, more)| *digits = (&*digits << BITS) + more);
         if refinement > 1 && refinement.is_power_of_two() {
@@ -86,8 +96,8 @@ fn solve(
 }
 
 /// The fractions with a small common denominator that are near `digits / 2^bits`.
-fn recovered(digits: &[IBig], bits: usize) -> Option<Solution> {
-    let (one, room) = (UBig::ONE << bits, bits / 2 - 6);
+pub(super) fn recovered(digits: &[IBig], bits: usize) -> Option<Solution> {
+    let (one, room) = (UBig::ONE << bits, bits / 2 - SPARE_BITS);
     let mut denominator = UBig::ONE;
     for digits in digits {
         // Euclid's algorithm on the fractional part: `below·value` is `rest` away from a whole number.

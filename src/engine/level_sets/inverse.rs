@@ -2,9 +2,11 @@
 //!
 //! Only a few rows are tight and as few columns basic, so the kernel stays small however many
 //! level sets there are. Line `j` of the inverse belongs to basic column `j`, and entry `i` of a
-//! line to tight row `i`.
+//! line to tight row `i`. It is kept explicitly, and each pivot is a Gauss–Jordan step on it.
 
 use itertools::Itertools;
+
+use super::tolerance::{CANCELLED, SINGULAR};
 
 /// `target += factor · source`.
 #[inline(always)]
@@ -37,17 +39,19 @@ pub(super) struct Inverse {
 
 impl Inverse {
     /// Inverts the matrix whose entry for tight row `i` and basic column `j` is `kernel(i, j)`.
+    /// `None` if it is singular, or nearly.
     #[inline(always)]
     pub fn of(size: usize, kernel: impl Fn(usize, usize) -> f64) -> Option<Self> {
-        let mut inverse = Self::default();
-        (0..size).for_each(|_| inverse.append(&vec![0.0; inverse.size]));
+        // From the identity, each column in turn replaces the unit column that gives it the largest
+        // pivot: Gauss–Jordan elimination with partial pivoting. The lines are put in order last.
+        let mut inverse = Self::of_bidiagonal(size, |_| 0.0);
         let (mut line_of, mut free) = (Vec::with_capacity(size), (0..size).collect::<Vec<_>>());
         for j in 0..size {
             let moved = inverse.times(&(0..size).map(|i| kernel(i, j)).collect::<Vec<_>>());
             let largest =
                 free.iter().map(|&line| moved[line].abs()).position_max_by(f64::total_cmp)?;
             let line = free.swap_remove(largest);
-            if moved[line].abs() < 1e-11 {
+            if !moved[line].is_finite() || moved[line].abs() < SINGULAR {
                 return None;
             }
             inverse.pivot(line, &moved);
@@ -57,6 +61,19 @@ impl Inverse {
             .iter()
             .flat_map(|&line| &inverse.entries[line * inverse.stride..][..inverse.stride]);
         Some(Self { entries: lines.copied().collect(), ..inverse })
+    }
+
+    /// Inverts the matrix with ones on its diagonal, and `below(i)` to the left of that in row `i`.
+    pub fn of_bidiagonal(size: usize, below: impl Fn(usize) -> f64) -> Self {
+        let mut inverse = Self::default();
+        for i in 0..size {
+            let mut line = vec![0.0; i];
+            if i > 0 {
+                add_scaled(&mut line, -below(i), inverse.line(i - 1));
+            }
+            inverse.append(&line);
+        }
+        inverse
     }
 
     #[inline(always)]
@@ -83,6 +100,7 @@ impl Inverse {
 
     /// Adds a row whose slack is basic. `line` is minus that row times the inverse.
     pub fn append(&mut self, line: &[f64]) {
+        // Lines are padded with zeros to whole vector registers, which also leaves room to grow.
         if self.size == self.stride {
             let (old, stride) = (self.stride.max(1), self.stride + 8);
             let mut wider = Vec::with_capacity(stride * stride);
@@ -106,7 +124,7 @@ impl Inverse {
         for (at, line) in self.entries.chunks_exact_mut(self.stride).enumerate() {
             if at == j {
                 line.copy_from_slice(&pivot);
-            } else if moved[at].abs() > 1e-14 {
+            } else if moved[at].abs() > CANCELLED / 10.0 {
                 add_scaled(line, -moved[at], &pivot);
             }
         }

@@ -1,11 +1,9 @@
-//! The ratio test, in two passes: how far the duals may move, then the best pivot within that.
+//! Harris's ratio test, in two passes: how far the duals may move, then the best pivot within that.
 //!
 //! A *level* is a reduced cost or a dual. It must stay non-negative as it moves along its slope.
+//! Letting it overshoot by a hair admits near ties, among which the steepest is the most stable.
 
-/// The smallest pivot that is taken.
-const PIVOT: f64 = 1e-7;
-/// How far the ratio test may overshoot for the sake of a larger pivot.
-const OVERSHOOT: f64 = 1e-11;
+use super::tolerance::{OVERSHOOT, PIVOT};
 
 /// Levels are screened this many at a time, without a branch; few groups need a closer look.
 const GROUP: usize = 8;
@@ -54,6 +52,7 @@ impl Blockers {
     }
 }
 
+/// Moves each level by `step` along its slope, and cuts off what overshoots zero.
 #[inline(always)]
 pub(super) fn advance(levels: &mut [f64], step: f64, slopes: &[f64]) {
     for (level, slope) in levels.iter_mut().zip(slopes) {

@@ -8,19 +8,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::rows::{Row, RowId, Table, Tables};
-use crate::protocol::scenario::{Choice, Scenario, Slots};
-
-/// A yes-or-no question to branch on.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Split {
-    /// At time `t`, is slot `a` at least slot `b`?
-    Order {
-        t: usize,
-        a: usize,
-        b: usize,
-    },
-    Schedule(Choice),
-}
+use crate::budget::Budget;
+use crate::protocol::range::Slots;
+use crate::protocol::scenario::Scenario;
+use crate::protocol::schedule::{Choice, Question, orders_of, schedule_of};
 
 /// What stays the same throughout the tree of one fault set and pair.
 pub(super) struct Frame<'a> {
@@ -29,6 +20,7 @@ pub(super) struct Frame<'a> {
     pub k: usize,
     pub denominator: i32,
     pub zoom: &'a [usize],
+    pub budget: &'a Budget,
     /// Where the columns of each time start, and where the last end.
     starts: Vec<usize>,
 }
@@ -52,15 +44,16 @@ impl<'a> Frame<'a> {
     pub fn new(
         scenario: &'a Scenario,
         pair: [usize; 2],
-        denominator: i32,
         zoom: &'a [usize],
+        budget: &'a Budget,
     ) -> Self {
+        let denominator = scenario.denominator().unwrap_or(1);
         let k = zoom.len() - 1;
         let mut starts = vec![0];
         for t in 0..=k {
             starts.push(starts[t] + if t < k { 1 << scenario.slots(t) } else { 2 });
         }
-        Self { scenario, pair, k, denominator, zoom, starts }
+        Self { scenario, pair, k, denominator, zoom, budget, starts }
     }
 
     pub fn columns(&self) -> usize {
@@ -128,48 +121,44 @@ impl<'a> Frame<'a> {
 /// The answers on the way to a node, and the rounds' tables under them.
 #[derive(Clone)]
 pub(super) struct Relaxation {
-    pub path: Vec<(Split, bool)>,
+    pub path: Vec<(Question, bool)>,
     pub schedule: Vec<(Choice, bool)>,
     /// `tables[t]` takes time `t` to `t + 1`.
     pub tables: Vec<Arc<Table>>,
 }
 
 impl Relaxation {
-    pub fn new(frame: &Frame<'_>, path: Vec<(Split, bool)>, cache: &mut Tables) -> Self {
-        let choice = |&(split, yes): &(Split, bool)| match split {
-            Split::Schedule(choice) => Some((choice, yes)),
-            Split::Order { .. } => None,
-        };
-        let schedule: Vec<_> = path.iter().filter_map(choice).collect();
-        let table = |t: usize| cache.get(frame.scenario, &schedule, t, frame.denominator);
+    pub fn new(frame: &Frame<'_>, path: Vec<(Question, bool)>, cache: &mut Tables) -> Self {
+        let schedule = schedule_of(&path);
+        let table = |t: usize| cache.get(frame.scenario, &schedule, t);
         Self { tables: (0..frame.k).map(table).collect(), path, schedule }
     }
 
-    pub fn answered(&self, frame: &Frame<'_>, split: Split, yes: bool, cache: &mut Tables) -> Self {
-        let path = self.path.iter().copied().chain([(split, yes)]).collect();
-        match split {
-            Split::Order { .. } => {
+    pub fn answered(
+        &self,
+        frame: &Frame<'_>,
+        question: Question,
+        yes: bool,
+        cache: &mut Tables,
+    ) -> Self {
+        let path = self.path.iter().copied().chain([(question, yes)]).collect();
+        match question {
+            Question::Order { .. } => {
                 Self { path, schedule: self.schedule.clone(), tables: self.tables.clone() }
             }
-            Split::Schedule(_) => Self::new(frame, path, cache),
+            Question::Schedule(_) => Self::new(frame, path, cache),
         }
     }
 
     /// The sets that may be level sets at time `t`.
     pub fn level_sets(&self, frame: &Frame<'_>, t: usize) -> Vec<Slots> {
         let mut sets: Vec<Slots> = (1..frame.full(t)).collect();
-        for (_, above, below) in self.orders().filter(|order| order.0 == t) {
+        let mut impossible = self.tables[t].impossible().iter().peekable();
+        sets.retain(|set| impossible.next_if_eq(&set).is_none());
+        for (_, above, below) in orders_of(&self.path).filter(|order| order.0 == t) {
             sets.retain(|set| set >> above & 1 >= set >> below & 1);
         }
         sets
-    }
-
-    /// The answered orders, as the time, the higher slot and the lower.
-    pub fn orders(&self) -> impl Iterator<Item = (usize, usize, usize)> {
-        self.path.iter().filter_map(|&(split, yes)| match split {
-            Split::Order { t, a, b } => Some(if yes { (t, a, b) } else { (t, b, a) }),
-            Split::Schedule(_) => None,
-        })
     }
 
     pub fn placed(&self, t: usize, id: RowId) -> Placed {

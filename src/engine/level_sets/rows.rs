@@ -7,9 +7,9 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use itertools::iproduct;
-
-use crate::protocol::scenario::{NextRange, Scenario, Schedule, Slots, members};
+use crate::protocol::range::{NextRange, Slots, members};
+use crate::protocol::scenario::Scenario;
+use crate::protocol::schedule::Schedule;
 
 /// A worker forgets its tables, and a table its rows, when they hold more bytes than this.
 const CACHE_BYTES: usize = 96 << 20;
@@ -50,26 +50,41 @@ pub(super) fn left(a: Slots, b: Slots, set: Slots) -> i32 {
     }
 }
 
-/// One round: the ends of every slot's range at every set, and the rows made from them.
+/// One round: the ends of every state's range at every set, and the rows made from them.
 pub(super) struct Table {
-    /// The number of slots after the round.
+    /// The number of states after the round. Their slots are those that rows speak of.
     pub slots: usize,
-    /// For each set, `hi` of every slot and then `lo` of every slot.
+    /// For each set, `hi` of every state and then `lo` of every state.
     ends: Vec<i32>,
+    /// The proper non-empty sets that cannot be level sets before the round, ascending.
+    impossible: Vec<Slots>,
+    /// The number of all slots before the round and after it.
     slots_before: usize,
+    slots_after: usize,
     rows: Mutex<HashMap<RowId, Arc<Row>>>,
 }
 
 impl Table {
-    fn new(ranges: &[NextRange], slots_before: usize, denominator: i32) -> Self {
-        let (slots, sets) = (ranges.len(), 1usize << slots_before);
-        let mut ends = vec![0; sets * 2 * slots];
-        for (set, (slot, range)) in iproduct!(1..sets - 1, ranges.iter().enumerate()) {
-            let high = range.high(set as Slots, denominator);
-            ends[set * 2 * slots + slot] = high;
-            ends[(sets - 1 - set) * 2 * slots + slots + slot] = denominator - high;
+    fn new(scenario: &Scenario, t: usize, ranges: &[NextRange]) -> Self {
+        let (slots, slots_before) = (ranges.len(), scenario.slots(t));
+        let (mut ends, mut impossible) = (vec![0; (2 * slots) << slots_before], Vec::new());
+        for (set, row) in (0..(1 << slots_before) - 1).zip(ends.chunks_exact_mut(2 * slots)).skip(1)
+        {
+            let mut fill = |(slot, range): (usize, &NextRange)| {
+                range.ends(set).map(|(low, high)| (row[slot], row[slots + slot]) = (high, low))
+            };
+            if !scenario.splits_states(t, set)
+                || ranges.iter().enumerate().try_for_each(&mut fill).is_none()
+            {
+                impossible.push(set);
+            }
         }
-        Self { slots, ends, slots_before, rows: Mutex::default() }
+        let slots_after = scenario.slots(t + 1);
+        Self { slots, ends, impossible, slots_before, slots_after, rows: Mutex::default() }
+    }
+
+    pub fn impossible(&self) -> &[Slots] {
+        &self.impossible
     }
 
     /// `hi` and `lo` of every slot at `set`.
@@ -106,7 +121,7 @@ impl Table {
         let build = || match id {
             RowId::Link(a, b) => Row {
                 id,
-                left: (0..1 << self.slots).map(|set| left(a, b, set)).collect(),
+                left: (0..1 << self.slots_after).map(|set| left(a, b, set)).collect(),
                 right: before.map(|set| self.right(a, b, set)).collect(),
             },
             RowId::Final(p, q) => {
@@ -123,7 +138,7 @@ impl Table {
     }
 
     fn row_bytes(&self) -> usize {
-        4 * ((1 << self.slots) + (1 << self.slots_before)) + 150
+        4 * ((1 << self.slots_after) + (1 << self.slots_before)) + 150
     }
 
     fn bytes(&self) -> usize {
@@ -134,26 +149,20 @@ impl Table {
 /// The tables that one worker has built.
 #[derive(Default)]
 pub(super) struct Tables {
-    built: HashMap<(Vec<NextRange>, usize, i32), Arc<Table>>,
+    built: HashMap<(Vec<NextRange>, usize), Arc<Table>>,
     /// The bytes of the tables built since the last [`Self::trim`].
     fresh: usize,
 }
 
 impl Tables {
     /// The table of the round after time `t`.
-    pub fn get(
-        &mut self,
-        scenario: &Scenario,
-        schedule: &Schedule,
-        t: usize,
-        denominator: i32,
-    ) -> Arc<Table> {
+    pub fn get(&mut self, scenario: &Scenario, schedule: &Schedule, t: usize) -> Arc<Table> {
         if self.fresh > CACHE_BYTES / 16 {
             self.trim();
         }
-        let key = (scenario.next_ranges(schedule, t), scenario.slots(t), denominator);
-        let build = |key: &(Vec<NextRange>, usize, i32)| {
-            let table = Table::new(&key.0, key.1, key.2);
+        let key = (scenario.next_ranges(schedule, t), scenario.slots(t));
+        let build = |(ranges, _): &(Vec<NextRange>, usize)| {
+            let table = Table::new(scenario, t, ranges);
             self.fresh += table.bytes();
             Arc::new(table)
         };

@@ -6,13 +6,13 @@
 
 use super::relaxation::{Column, Frame, Relaxation};
 use super::rows::{RowId, Table};
-use super::simplex::NOISE;
-use crate::protocol::scenario::Slots;
-use crate::protocol::scenario::members;
+use super::tolerance::NOISE;
+use crate::protocol::range::{Slots, members};
 
-/// A row `(A, B)` must be broken by this much to be worth a pivot.
+/// A row `(A, B)` must be broken by this much to be worth a pivot; branching gains more than less.
 const WORTH_A_PIVOT: f32 = 1e-4;
-/// Sizes this close count as equal. Of equal rows the one with more slots is the stronger.
+/// Sizes this close count as equal, being within ten roundings of `f32`. Of equal rows the one with
+/// more slots is the stronger.
 const EQUAL: f32 = 1e-6;
 
 pub(super) struct Violation {
@@ -94,7 +94,8 @@ impl Round<'_> {
         };
         for &(Column { set, .. }, mass) in self.now {
             let inside = std::array::from_fn(|slot| (set >> slot & 1) as i32);
-            add(mass, inside, inside, set.count_ones() as usize != slots);
+            // The column with every state is the rise of the minimum, which opens no gap.
+            add(mass, inside, inside, (set.trailing_ones() as usize) < slots);
         }
         for &(Column { set, .. }, mass) in self.before {
             let (mut high, mut low) = ([0; LANES], [0; LANES]);
@@ -133,11 +134,13 @@ fn grow<const LANES: usize>(
     mut next: (usize, usize),
     best: &mut (f32, Option<RowId>),
 ) {
+    // Unlike `f32::max`, this is one vector instruction.
     let larger = |a: f32, b: f32| if b > a { b } else { a };
     let (mut sides, mut last): ([Slots; 2], f32) = ([0; 2], f32::MIN);
     terms.iter_mut().for_each(|term| (term.top, term.bottom) = (-1e30, 1e30));
     sides[next.0] |= 1 << next.1;
     for _ in 1..slots {
+        // The violation with each slot added to `A`, and to `B`: one lane for each slot.
         let mut sizes = [[0f32; LANES]; 2];
         for term in terms.iter_mut() {
             match next {

@@ -138,7 +138,7 @@ fn node_link_json_refers_by_id_or_by_position() {
         ("{\"links\": [], \"edges\": []}", "both `links` and `edges`"),
         ("{\"nodes\": []}", "no `links` or `edges`"),
         ("{\"links\":\n[", "line 2"),
-        ("{\"schema\": 2, \"model\": {}}", "schema 2"),
+        ("{\"schema\": 3, \"model\": {}}", "schema 3"),
     ]);
 }
 

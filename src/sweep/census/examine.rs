@@ -2,18 +2,20 @@
 
 use crate::audit::Bound;
 use crate::certificate::verify;
+use crate::engine::Method;
 use crate::error::{Error, Result, bail};
 use crate::input::graph6;
 use crate::number::Rational;
 use crate::protocol::{Action, Execution, Script, System};
-use crate::search::{Engine, Options, Worst, worst_case};
-use crate::sweep::glance::glance;
+use crate::search::{Options, Worst, worst_case};
 use crate::sweep::pipeline::Work;
 use crate::sweep::question::stall;
+use crate::sweep::screening::Screening;
 
 pub(super) struct Examiner {
-    pub f: usize,
-    pub k: usize,
+    f: usize,
+    k: usize,
+    screening: Screening,
 }
 
 pub(super) enum Finding {
@@ -62,8 +64,13 @@ impl Work for Examiner {
 }
 
 impl Examiner {
+    pub fn new(f: usize, k: usize) -> Self {
+        Self { f, k, screening: Screening::default() }
+    }
+
     fn fails(&self, line: &[u8]) -> bool {
-        glance(line, self.f, self.f).is_ok_and(|seen| seen.holds == Some(false))
+        let seen = self.screening.of(line, |graph| System::new(graph, self.f));
+        seen.is_ok_and(|seen| seen.holds == Some(false))
     }
 
     fn passing(&self, system: &System, code: &str) -> Result<Passing> {
@@ -116,7 +123,7 @@ impl Shortfall {
             return Ok(None);
         }
         let rounds = worst.witness.rounds();
-        let enumerate = Options { engine: Engine::Enumerate, ..Options::default() };
+        let enumerate = Options { method: Method::Enumerate, ..Options::default() };
         let extremes = worst_case(system, rounds, &enumerate)?.lower;
         Ok((extremes < worst.lower).then(|| Self { rounds, extremes, worst: worst.lower.clone() }))
     }
@@ -129,7 +136,7 @@ fn is_extreme(system: &System, run: &Execution) -> Result<bool> {
     for t in 0..run.rounds() {
         let [low, high] = ends.clone().map(|default| {
             let (faulty, inputs) = (run.faulty().to_vec(), run.states(t).to_vec());
-            let rounds = vec![vec![Action::default(); system.n()]];
+            let rounds = vec![vec![Action::default(); system.n()].into()];
             Script { faulty, inputs, rounds, default }.replay(system)
         });
         let (low, high) = (low?, high?);
@@ -154,7 +161,7 @@ mod tests {
         let extreme = |quarters: [usize; 4], message: usize| {
             let (inputs, default) =
                 (quarters.map(|count| ratio(count, 4)).into(), ratio(message, 4));
-            let rounds = vec![vec![Action::default(); 4]; 2];
+            let rounds = vec![vec![Action::default(); 4].into(); 2];
             let run = Script { faulty: vec![0], inputs, rounds, default }.replay(&system).unwrap();
             is_extreme(&system, &run).unwrap()
         };
@@ -166,7 +173,7 @@ mod tests {
     #[test]
     fn a_graph_that_stalls_is_never_counted_as_contracting() {
         let system = System::new(Graph::family("complete:3", None).unwrap(), 1).unwrap();
-        let refused = Examiner { f: 1, k: 2 }.passing(&system, "Bw").err().unwrap();
+        let refused = Examiner::new(1, 2).passing(&system, "Bw").err().unwrap();
         assert!(refused.to_string().contains("does not contract"), "{refused}");
     }
 }

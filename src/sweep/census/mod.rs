@@ -66,7 +66,7 @@ impl Part {
     pub fn take(self, workers: usize, progress: impl Fn(usize)) -> Result<Entry> {
         let source = Source::Class(self.class.clone());
         let selection = Selection { source, shard: None, done: Position::default() };
-        let mut answers = pipeline::start(selection, Examiner { f: self.f, k: self.k }, workers)?;
+        let mut answers = pipeline::start(selection, Examiner::new(self.f, self.k), workers)?;
         let mut tally = Tally::default();
         loop {
             match answers.next_event() {

@@ -1,10 +1,10 @@
 use serde_json::{Value, json};
 
-use super::stored::{StoredExecution, StoredSystem};
-use super::*;
 use crate::error::Result;
 use crate::graph::Graph;
 use crate::number::ratio;
+use crate::protocol::stored::{StoredExecution, StoredSystem};
+use crate::protocol::*;
 
 fn system(family: &str, f: usize, timing: &str) -> System {
     let system = System::new(Graph::family(family, Some(f)).unwrap(), f).unwrap();

@@ -1,9 +1,13 @@
 //! Pricing: which infeasible variable leaves the basis, by dual steepest edge.
+//!
+//! The rule takes the largest infeasibility for the length of its move in the duals. That length is
+//! a line of the inverse, which is at hand, so it is computed and not estimated.
 
+use super::basis::Basis;
 use super::inverse::{add_scaled, dot};
 use super::relaxation::{Column, Frame, Placed};
 use super::separate::{self, Violation};
-use super::simplex::{NOISE, Simplex};
+use super::tolerance::{CANCELLED, NOISE};
 
 /// How many of the most broken rows are compared by steepness.
 const ROWS_COMPARED: usize = 4;
@@ -24,7 +28,7 @@ pub(super) struct Leaving {
     pub line: Vec<f64>,
 }
 
-impl Simplex {
+impl Basis {
     /// `None` at the optimum. Columns go first, since they are far cheaper to find than rows.
     #[inline(always)]
     pub(super) fn leaving(&mut self, frame: &Frame<'_>, cutoff: f64) -> Option<Leaving> {
@@ -52,6 +56,7 @@ impl Simplex {
             }
         }
         let j = column?;
+        // A negative column rises to zero and a forbidden one falls to it, hence the sign.
         let line = self.inverse.line(j).iter().map(|entry| -values[j].signum() * entry);
         Some(Leaving { what: Variable::Column(j), line: line.collect() })
     }
@@ -60,11 +65,13 @@ impl Simplex {
     #[inline(always)]
     fn broken_row(&mut self, frame: &Frame<'_>, values: &[f64]) -> Option<Leaving> {
         let masses = self.columns.iter().copied().zip(values.iter().copied());
-        let mut point: Vec<(Column, f64)> = masses.filter(|(_, mass)| mass.abs() > 1e-13).collect();
+        let mut point: Vec<(Column, f64)> =
+            masses.filter(|(_, mass)| mass.abs() > CANCELLED).collect();
         point.sort_unstable_by_key(|(column, _)| column.t);
         let start = |t: usize| point.partition_point(|(column, _)| column.t < t);
         let mut broken = Vec::new();
         for t in (1..=frame.k).rev() {
+            // A cold start takes up an earlier round only once all later ones hold.
             if t < self.earliest {
                 if !broken.is_empty() {
                     break;
@@ -84,6 +91,7 @@ impl Simplex {
         broken.sort_by(|a, b| b.size.total_cmp(&a.size));
         let (mut steepest, mut leaving) = (0.0, None);
         for Violation { size, t, id } in broken.into_iter().take(ROWS_COMPARED) {
+            // Minus the row times the inverse: how the other duals move as this row's dual rises.
             let placed = self.relaxation.placed(t, id);
             let mut line = vec![0.0; self.rows.len()];
             for (j, &column) in self.columns.iter().enumerate() {

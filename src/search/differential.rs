@@ -3,26 +3,38 @@
 use fastrand::Rng;
 use itertools::Itertools;
 
-use super::Encoding;
+use super::{Options, Worst, worst_case};
+use crate::budget::Budget;
+use crate::engine::Method;
 use crate::graph;
 use crate::number::Rational;
-use crate::protocol::{System, Timing};
-use crate::search::{Engine, Options, Worst, worst_case};
+use crate::protocol::{Execution, Messages, Rule, System, Timing, samples};
+use crate::smt::{self, Encoding};
+use crate::verdict::Verdict;
 
-fn search(system: &System, k: usize, engine: Engine) -> Worst {
-    worst_case(system, k, &Options { engine, ..Options::default() }).unwrap()
+fn search(system: &System, k: usize, method: Method) -> Worst {
+    worst_case(system, k, &Options { method, ..Options::default() }).unwrap()
+}
+
+/// The worst case by Z3 alone: on every fault set, with no attack, symmetry or chain to help it.
+fn by_z3(system: &System, k: usize, encoding: Encoding) -> Rational {
+    let mut best = Execution::at_rest(system, k);
+    for faulty in system.fault_sets().sorted_by_key(|faulty| std::cmp::Reverse(faulty.len())) {
+        let upper = smt::maximise(system, &faulty, encoding, &mut best, &Budget::unlimited());
+        assert_eq!(upper.unwrap(), Some(best.spread()));
+    }
+    best.spread()
 }
 
 /// The worst case, on which all engines must agree.
 fn agreed(system: &System, k: usize) -> Rational {
-    let native = search(system, k, Engine::Layers);
+    let native = search(system, k, Method::Certified);
     assert!(native.is_exact(), "k = {k}, {system:?}");
     for encoding in [Encoding::Literal, Encoding::fastest_for(system)].into_iter().dedup() {
-        let z3 = search(system, k, Engine::Z3(Some(encoding)));
-        assert_eq!(z3.interval(), native.interval(), "{encoding:?}, k = {k}, {system:?}");
+        assert_eq!(by_z3(system, k, encoding), native.lower, "{encoding:?}, k = {k}, {system:?}");
     }
     if system.window() == 1 {
-        let extremes = search(system, k, Engine::Enumerate);
+        let extremes = search(system, k, Method::Enumerate);
         assert!((extremes.lower..=extremes.upper).contains(&native.lower), "k = {k}, {system:?}");
     }
     native.lower
@@ -99,8 +111,8 @@ fn synchronous_with_two_faults() {
     compare(&[(3, seven, 1), (1, Kind::new(6, 5, 2).with_faulty(1), 1)]);
     // A second round takes the literal encoding too long.
     let system = seven.draw(&mut Rng::with_seed(0));
-    let tuned = search(&system, 2, Engine::Z3(Some(Encoding::Tuned)));
-    assert_eq!(tuned.interval(), search(&system, 2, Engine::Layers).interval());
+    let tuned = search(&system, 2, Method::Z3(Some(Encoding::Tuned)));
+    assert_eq!(tuned.interval(), search(&system, 2, Method::Certified).interval());
 }
 
 #[test]
@@ -132,4 +144,59 @@ fn sequences() {
         (3, Kind::new(4, 2, 1).with_period(2), 3),
         (3, Kind::new(5, 1, 1).with_period(2).with_faulty(1), 3),
     ]);
+}
+
+/// Z3 finds an execution that leaves all but a trace of the native answer, and none that leaves more.
+fn confirm(system: &System, k: usize) -> bool {
+    let native = search(system, k, Method::Certified);
+    assert!(native.is_exact(), "k = {k}, {system:?}");
+    let at_most = |bound: &Rational| {
+        smt::at_most(system, k, bound, Encoding::Literal, &Budget::unlimited()).unwrap().0
+    };
+    assert_eq!(at_most(&native.upper), Verdict::Holds, "k = {k}, {system:?}");
+    let nearly = &native.upper - crate::number::ratio(1, 1 << 30);
+    assert_eq!(at_most(&nearly), Verdict::Violated, "k = {k}, {system:?}");
+    !native.upper.is_int()
+}
+
+#[test]
+fn every_rule_and_threat() {
+    let (mut rng, mut fractions) = (Rng::with_seed(50), 0);
+    for (setting, (n, least, k)) in
+        samples::settings(1).iter().cartesian_product([(4, 3, 2), (5, 3, 1), (4, 2, 2)])
+    {
+        fractions += usize::from(confirm(&samples::draw(&mut rng, n, least, 1, setting), k));
+    }
+    assert!(fractions > 30, "{fractions}");
+}
+
+#[test]
+fn every_rule_with_a_table_under_asynchrony_and_delay() {
+    let (mut rng, mut fractions) = (Rng::with_seed(51), 0);
+    let settings = samples::settings(1).into_iter().step_by(4);
+    for setting in settings
+        .filter(|(rule, messages, _)| *rule != Rule::Wmsr && *messages == Messages::Byzantine)
+    {
+        for (kind, k) in [
+            (Kind::new(5, 4, 1).under("async").with_faulty(0), 1),
+            (Kind::new(4, 3, 1).under("delay:2").with_faulty(1), 2),
+        ] {
+            fractions += usize::from(confirm(&samples::under(kind.draw(&mut rng), &setting), k));
+        }
+    }
+    assert!(fractions > 4, "{fractions}");
+}
+
+#[test]
+fn the_condition_as_a_formula_agrees_for_the_rules_that_keep_their_own_value() {
+    let (mut rng, mut passing) = (Rng::with_seed(52), 0);
+    for setting in samples::settings(1)[..8].iter().cycle().take(160) {
+        let system = samples::draw(&mut rng, 6, 2, 1, setting);
+        if system.period() == 1 {
+            let holds = crate::condition::decide(&system, &Budget::unlimited()).verdict();
+            assert_eq!(smt::condition_by_z3(&system), holds, "{system:?}");
+            passing += usize::from(holds == Verdict::Holds);
+        }
+    }
+    assert!((20..100).contains(&passing), "{passing}");
 }

@@ -1,0 +1,202 @@
+//! An extreme attack, and its improvement by gradient ascent.
+//!
+//! An attack has 0/1 inputs and pushes each node up or down in each round. Once the order of the
+//! values is fixed the final spread is linear in every state, so a backward pass (reverse-mode
+//! differentiation) tells which way each push and each input should go. Climbing repeats that.
+
+use std::f64::consts::LN_10;
+
+use fastrand::Rng;
+
+use super::steering::{self, OUTSIDE, Plan, Steering};
+use super::value::Value;
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::number::{Rational, log10};
+use crate::protocol::scenario::Scenario;
+use crate::protocol::{Execution, Messages, System};
+
+/// Differences in the log of the spread below this are noise: each of up to 10,000 rounds adds
+/// about 1e-15.
+pub(super) const NOISE: f64 = 1e-10;
+/// A derivative or a spread below this is a sum that should have cancelled.
+const CANCELLED: f64 = 1e-13;
+/// The most terms that the backward pass holds, at 24 bytes each. A longer attack is not improved.
+const TERMS: usize = 20_000_000;
+
+#[derive(Clone)]
+pub(crate) struct Attack {
+    pub(super) faulty: Vec<usize>,
+    /// `up[t][node]`: the input is 1 for `t = 0`; later, the node is pushed up. For a broadcasting
+    /// node, it sends high at time `t`.
+    up: Vec<Vec<bool>>,
+    /// As `(t, sender, node)`: the broadcasting `sender` sends the state of `node` instead.
+    copies: Vec<(usize, usize, usize)>,
+    /// The estimated log of the final spread.
+    pub worth: f64,
+}
+
+impl Attack {
+    fn new(faulty: &[usize], up: Vec<Vec<bool>>) -> Self {
+        Self { faulty: faulty.to_vec(), up, copies: Vec::new(), worth: f64::NEG_INFINITY }
+    }
+
+    /// Gives the nodes in `high` the input 1 and always pushes them up, the others down.
+    pub(super) fn split(faulty: &[usize], high: Vec<bool>, k: usize) -> Self {
+        Self::new(faulty, vec![high; k + 1])
+    }
+
+    /// Follows `run` by pushing each node away from the middle, and keeps its last pushes after it.
+    pub fn following(run: &Execution, k: usize) -> Self {
+        let side = |t: usize| {
+            let (low, high) = run.hull(t, 1);
+            let middle = (low + high) / Rational::from(2);
+            run.states(t).iter().map(|state| *state > middle).collect()
+        };
+        let mut up: Vec<Vec<bool>> = (0..=k.min(run.rounds())).map(side).collect();
+        up.resize(k + 1, up[up.len() - 1].clone());
+        Self::new(run.faulty(), up)
+    }
+
+    /// Pushes each node the way that `up[t][a]` says, with nodes in the scenario's numbers.
+    pub fn pushing(scenario: &Scenario, up: &[Vec<bool>]) -> Self {
+        let by_node = |up: &Vec<bool>| {
+            let mut all = vec![false; scenario.nodes.len()];
+            scenario.nodes.iter().zip(up).for_each(|(&node, &up)| all[node] = up);
+            all
+        };
+        Self::new(scenario.faulty(), up.iter().map(by_node).collect())
+    }
+
+    fn plan<T: Value>(&self, scenario: &Scenario) -> Plan<T> {
+        // Where ties matter, a message at an end of the range is not the same as one beyond it.
+        let sent = if scenario.algorithm.rank_limit() > 0 { OUTSIDE } else { [0, 1] };
+        let aims = |up: &Vec<bool>| {
+            let aim = |(a, &node): (usize, &usize)| match a < scenario.m {
+                true => T::whole(up[node].into()),
+                false => T::whole(sent[usize::from(up[node])]),
+            };
+            scenario.nodes[..scenario.width].iter().enumerate().map(aim).collect()
+        };
+        let number = |node: usize| scenario.nodes.iter().position(|&other| other == node);
+        let copy = |&(t, sender, node): &(usize, usize, usize)| {
+            Some((t, number(sender)?, number(node)?))
+                .filter(|c| c.1 >= scenario.m && c.2 < scenario.m)
+        };
+        let copies = self.copies.iter().filter_map(copy).collect();
+        Plan { aims: self.up.iter().map(aims).collect(), copies }
+    }
+
+    /// Whether the attack seems to leave more than `spread`.
+    pub fn beats(&self, spread: &Rational) -> bool {
+        self.worth > log10(spread) * LN_10 + 10.0 * NOISE
+    }
+
+    /// Whether the attack seems to leave `spread` or more.
+    pub fn reaches(&self, spread: &Rational) -> bool {
+        self.worth >= log10(spread) * LN_10 - 10.0 * NOISE
+    }
+
+    /// The attack, carried out and replayed; `None` if `budget` ends first.
+    pub fn execution(&self, system: &System, budget: &Budget) -> Result<Option<Execution>> {
+        let scenario = Scenario::new(system, &self.faulty);
+        steering::realise(system, &scenario, &[], &self.plan(&scenario), budget)
+    }
+
+    /// Sets `worth`, and returns the attack that the backward pass suggests.
+    fn assess(&mut self, scenario: &Scenario, budget: &Budget) -> Self {
+        let (plan, k) = (self.plan::<f64>(scenario), self.up.len() - 1);
+        let (m, width) = (scenario.m, scenario.width);
+        let mut steering = Steering::new(scenario, &[], &plan);
+        // Each entry says that a value took a share of an earlier one; values are `t·width + node`.
+        let mut shares: Vec<(usize, usize, f64)> = Vec::new();
+        self.worth = 0.0;
+        for t in 0..k {
+            if shares.len() > 1 << 16 && budget.is_spent() {
+                self.worth = f64::NEG_INFINITY;
+                return self.clone();
+            }
+            let copies = plan.copies.iter().rev().filter(|copy| copy.0 == t);
+            shares.extend(copies.map(|&(_, sender, a)| (t * width + sender, t * width + a, 1.0)));
+            steering.round(&plan, |node, moved, states| {
+                let state = (t + 1) * width + node;
+                match moved.delivery.filter(|_| shares.len() < TERMS) {
+                    Some(delivery) => {
+                        let end = usize::from(plan.aims[t + 1][node] > 0.5);
+                        let unit = 1.0 / delivery.average.total() as f64;
+                        shares.extend(delivery.terms(end, states).map(|((time, from), weight)| {
+                            (state, time * width + from, unit * f64::from(weight))
+                        }));
+                    }
+                    None => shares.push((state, t * width + node, 1.0)),
+                }
+            });
+            let window = if t + 1 == k { 1 } else { scenario.window };
+            self.worth += stretch(&mut steering.states[(t + 2).saturating_sub(window)..]).ln();
+        }
+        let last = &steering.states[k];
+        let by_value = |a: &usize, b: &usize| last[*a].total_cmp(&last[*b]);
+        let mut pull = vec![0.0; (k + 1) * width];
+        pull[k * width + (0..m).max_by(by_value).unwrap_or(0)] += 1.0;
+        pull[k * width + (0..m).min_by(by_value).unwrap_or(0)] -= 1.0;
+        for &(state, earlier, weight) in shares.iter().rev() {
+            pull[earlier] += weight * pull[state];
+        }
+        // A broadcast value at an end has no weight. It should go the way of its receivers.
+        for (t, node) in itertools::iproduct!(0..k, 0..m).filter(|_| width > m) {
+            for &from in scenario.inbox(t, node).common.iter().filter(|&&from| from >= m) {
+                pull[t * width + from] += pull[(t + 1) * width + node];
+            }
+        }
+        let mut suggested = self.clone();
+        for (value, pull) in pull.iter().enumerate().filter(|(_, pull)| pull.abs() > CANCELLED) {
+            suggested.up[value / width][scenario.nodes[value % width]] = *pull > 0.0;
+        }
+        suggested
+    }
+
+    /// The local peak that this attack leads to, or how far it got in `budget`.
+    pub fn climbed(mut self, scenario: &Scenario, budget: &Budget) -> Self {
+        let mut next = self.assess(scenario, budget);
+        while next.up != self.up && !budget.is_spent() {
+            let after = next.assess(scenario, budget);
+            if next.worth <= self.worth + NOISE {
+                break;
+            }
+            self = std::mem::replace(&mut next, after);
+        }
+        self
+    }
+
+    /// Turns a few nodes round, each for a random stretch of time. A broadcasting node may instead
+    /// copy some node for that time.
+    pub(super) fn kicked(mut self, system: &System, rng: &mut Rng) -> Self {
+        let broadcasts = system.messages() == Messages::Broadcast && !self.faulty.is_empty();
+        for _ in 0..rng.usize(1..=3) {
+            let (node, up, times) = (rng.usize(..self.up[0].len()), rng.bool(), self.up.len());
+            let (from, to) =
+                if rng.bool() { (0, times) } else { (rng.usize(..times), rng.usize(..=times)) };
+            let stretch = from.min(to)..=from.max(to).min(times - 1);
+            let sender =
+                (broadcasts && rng.bool()).then(|| self.faulty[rng.usize(..self.faulty.len())]);
+            self.copies
+                .retain(|copy| copy.1 != sender.unwrap_or(node) || !stretch.contains(&copy.0));
+            match sender {
+                Some(sender) => self.copies.extend(stretch.map(|t| (t, sender, node))),
+                None => stretch.for_each(|t| self.up[t][node] = up),
+            }
+        }
+        self
+    }
+}
+
+/// Stretches `states` to fill `[0, 1]`, so that long runs keep their digits. Returns their spread.
+fn stretch(states: &mut [Vec<f64>]) -> f64 {
+    let ends = |(low, high): (f64, f64), &value: &f64| (low.min(value), high.max(value));
+    let (low, high) = states.iter().flatten().fold((f64::INFINITY, f64::NEG_INFINITY), ends);
+    if high - low < CANCELLED {
+        return 0.0;
+    }
+    states.iter_mut().flatten().for_each(|value| *value = (*value - low) / (high - low));
+    high - low
+}

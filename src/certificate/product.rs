@@ -1,0 +1,110 @@
+//! The worst case of a rule that trims nothing, at any horizon.
+//!
+//! If every node takes a plain mean, `k` rounds are one stochastic matrix `P`, and no faulty value
+//! has weight. The gap between `p` and `q` is largest when exactly the inputs with `P[p][j] > P[q][j]`
+//! are 1. The largest such gap is Dobrushin's coefficient of ergodicity.
+
+use dashu_base::Gcd;
+use itertools::{Itertools, iproduct};
+
+use super::one_round::Widest;
+use crate::budget::Budget;
+use crate::number::{Rational, UBig};
+use crate::protocol::System;
+use crate::protocol::scenario::Scenario;
+
+/// The most nodes whose matrices are multiplied; one product takes the cube of this.
+const NODES: usize = 300;
+
+/// Whole entries by row, to be divided by `denominator`.
+#[derive(Clone)]
+struct Matrix {
+    rows: Vec<Vec<UBig>>,
+    denominator: UBig,
+}
+
+/// The one scenario that holds the worst case, if `system` is linear, valid and small enough. Faulty
+/// nodes that nobody heeds only leave fewer nodes to differ, so none are worse than some.
+pub(crate) fn scenario(system: &System) -> Option<Scenario> {
+    let is_linear = |(t, node): (usize, usize)| {
+        let average = system.algorithm().average_or_rest(system.heard(t, node), [0, 0]);
+        average.is_plain() || average.is_resting()
+    };
+    let is_in_step = system.window() == 1 && system.late() == 0;
+    let applies = system.n() <= NODES && is_in_step && system.algorithm().rank_limit() == 0;
+    (applies && system.updates().all(is_linear) && system.overwhelmed().is_none())
+        .then(|| Scenario::new(system, system.fixed_faulty().unwrap_or_default()))
+}
+
+/// The largest spread after `k` rounds of a [`scenario`] with this `period`; `None` if `budget`
+/// ends first.
+pub(crate) fn widest(
+    scenario: &Scenario,
+    period: usize,
+    k: usize,
+    budget: &Budget,
+) -> Option<Widest> {
+    let after = |rounds: usize| {
+        let later =
+            |product: Matrix, t: usize| Matrix::of_round(scenario, t).times(&product, budget);
+        (0..rounds).try_fold(Matrix::identity(scenario.m), later)
+    };
+    // Repeated squaring over whole periods, then the rounds that are left.
+    let (periods, whole) = (k / period, after(period.min(k))?);
+    let mut product = Matrix::identity(scenario.m);
+    for bit in (0..usize::BITS - periods.leading_zeros()).rev() {
+        product = product.times(&product, budget)?;
+        if periods >> bit & 1 == 1 {
+            product = whole.times(&product, budget)?;
+        }
+    }
+    let Matrix { rows, denominator } = after(k % period)?.times(&product, budget)?;
+    let (mut best, mut widest) = (UBig::ZERO, Widest::default());
+    for [p, q] in (0..scenario.m).array_combinations() {
+        let ones = (0..scenario.m).filter(|&j| rows[p][j] > rows[q][j]).collect_vec();
+        let gap: UBig = ones.iter().map(|&j| &rows[p][j] - &rows[q][j]).sum();
+        if budget.is_spent() {
+            return None;
+        } else if gap > best {
+            (best, widest.high, widest.ones) = (gap, p, ones);
+        }
+    }
+    Some(Widest { spread: Rational::from_parts(best.into(), denominator), ..widest })
+}
+
+impl Matrix {
+    fn identity(size: usize) -> Self {
+        let row = |i: usize| (0..size).map(|j| UBig::from(u8::from(i == j))).collect();
+        Self { rows: (0..size).map(row).collect(), denominator: UBig::ONE }
+    }
+
+    fn of_round(scenario: &Scenario, t: usize) -> Self {
+        let parts = |node: usize| UBig::from(scenario.inbox(t, node).average.total());
+        let common = |all: UBig, parts: UBig| &parts / (&all).gcd(&parts) * all;
+        let denominator = (0..scenario.m).map(parts).fold(UBig::ONE, common);
+        let row = |node: usize| {
+            let (inbox, mut row) = (scenario.inbox(t, node), vec![UBig::ZERO; scenario.m]);
+            for &from in inbox.common.iter().filter(|_| !inbox.average.is_resting()).chain([&node])
+            {
+                row[from] = &denominator / parts(node);
+            }
+            row
+        };
+        Self { rows: (0..scenario.m).map(row).collect(), denominator }
+    }
+
+    fn times(&self, earlier: &Self, budget: &Budget) -> Option<Self> {
+        let size = self.rows.len();
+        let mut rows = vec![vec![UBig::ZERO; size]; size];
+        for (i, via) in iproduct!(0..size, 0..size).filter(|&(i, via)| !self.rows[i][via].is_zero())
+        {
+            if budget.is_spent() {
+                return None;
+            }
+            for (sum, entry) in rows[i].iter_mut().zip(&earlier.rows[via]) {
+                *sum += &self.rows[i][via] * entry;
+            }
+        }
+        Some(Self { rows, denominator: &self.denominator * &earlier.denominator })
+    }
+}

@@ -1,0 +1,87 @@
+//! What an engine is given, and what it hands back.
+
+use super::cases::Cases;
+use crate::budget::{Budget, StopReason};
+use crate::certificate::format::Justification;
+use crate::error::Result;
+use crate::number::Rational;
+use crate::protocol::{Execution, System};
+
+pub(crate) trait Engine: Sync {
+    /// Fails if a user who asks for this engine by name cannot have it for `k` rounds of `system`.
+    fn require_applicable(&self, _system: &System, _k: usize) -> Result<()> {
+        Ok(())
+    }
+
+    /// Whether it can take on `k` rounds.
+    fn takes(&self, system: &System, cases: &Cases, k: usize) -> bool;
+
+    /// Whether it finds the worst execution without a first attack, and gains nothing from the
+    /// bounds on shorter horizons.
+    fn is_direct(&self) -> bool {
+        false
+    }
+
+    /// Raises the witness and lowers the bound until they meet, or it must stop.
+    fn solve(&self, task: Task<'_>) -> Result<Outcome>;
+}
+
+/// One horizon, which is the witness's number of rounds.
+pub(crate) struct Task<'a> {
+    pub system: &'a System,
+    pub cases: &'a Cases,
+    /// The best execution known.
+    pub witness: Execution,
+    /// The bound that is already proved. A witness that reaches it ends the work.
+    pub ceiling: &'a Rational,
+    /// The most branchings.
+    pub effort: usize,
+    pub budget: &'a Budget,
+    /// Whether the proof's justification is needed.
+    pub certify: bool,
+    pub progress: &'a (dyn Fn(&Progress<'_>) + Sync),
+}
+
+pub(crate) struct Outcome {
+    /// At least as good as the task's.
+    pub witness: Execution,
+    /// `None` if some case has no bound yet.
+    pub proof: Option<Proof>,
+    /// Why the two ends may not meet, if the budget is not the cause.
+    pub stop: StopReason,
+}
+
+/// A bound on the cases. It is what the engine proved, never adjusted to the witness.
+pub(crate) struct Proof {
+    pub upper: Rational,
+    /// `None` where the bound rests on the engine's word.
+    pub by: Option<Justification<'static>>,
+}
+
+/// Where a running search stands.
+pub(crate) struct Progress<'a> {
+    pub k: usize,
+    pub lower: &'a Rational,
+    pub upper: &'a Rational,
+    /// Branchings, or whatever else the engine counts its work in.
+    pub nodes: usize,
+}
+
+impl Task<'_> {
+    /// Tells the watcher that `nodes` steps have led to an execution that leaves `lower`.
+    pub fn report(&self, lower: &Rational, upper: Option<&Rational>, nodes: usize) {
+        let upper = upper.map_or(self.ceiling, |upper| upper.min(self.ceiling));
+        (self.progress)(&Progress { k: self.witness.rounds(), lower, upper, nodes });
+    }
+
+    /// The outcome with `found`, if that is better than the witness.
+    pub fn concluded(
+        self,
+        found: Option<Execution>,
+        proof: Option<Proof>,
+        stop: StopReason,
+    ) -> Outcome {
+        let better = found.filter(|run| run.spread() > self.witness.spread());
+        Outcome { witness: better.unwrap_or(self.witness), proof, stop }
+    }
+}

@@ -1,0 +1,86 @@
+//! The range into which the adversary can steer one slot in one round.
+//!
+//! For one schedule the ends of that range are sums of order statistics of the present values. They
+//! are therefore known everywhere once they are known on 0/1 states, where they only count ones.
+
+use std::sync::Arc;
+
+/// A set of slots, one bit each.
+pub(crate) type Slots = u32;
+
+/// The slots in a set, ascending.
+pub(crate) fn members(mut slots: Slots) -> impl Iterator<Item = usize> + Clone {
+    std::iter::from_fn(move || {
+        let slot = (slots != 0).then(|| slots.trailing_zeros() as usize)?;
+        slots &= slots - 1;
+        Some(slot)
+    })
+}
+
+/// The most slots for which every set of slots may be listed.
+pub(crate) const MOST_SLOTS: usize = 16;
+
+/// The most sets that may be listed over all times together.
+pub(crate) const MOST_SETS: usize = 1 << 18;
+
+/// A rule on zeros and ones, in whole units: for each number of ones heard, and the own value 0 and
+/// then 1, the lowest and the highest next value. An impossible case has a lowest above its highest.
+pub(super) type Responses = Arc<[i32]>;
+
+/// The range of one slot's next value.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Default)]
+pub(crate) struct NextRange {
+    pub(super) own: usize,
+    /// The value 1 in whole units.
+    pub(super) one: i32,
+    /// `None` if the slot only copies `own`.
+    pub(super) responses: Option<Responses>,
+    /// Whether the responses rise with the number of ones, and all are possible.
+    pub(super) is_monotone: bool,
+    pub(super) may_skip: bool,
+    /// The slots that may be heard. Those that lie a multiple of `width` apart have one sender.
+    pub(super) heard: Slots,
+    pub(super) width: usize,
+    /// How many Byzantine senders may be heard.
+    pub(super) byzantine: usize,
+    /// How many more messages the adversary must hold back, and the slots that it may.
+    pub(super) late: usize,
+    pub(super) droppable: Slots,
+}
+
+impl NextRange {
+    /// `lo(1_S)` and `hi(1_S)`: the ends when the slots in `set` are 1 and the others are 0. `None`
+    /// if the answers about this node rule `set` out as a level set.
+    #[inline]
+    pub fn ends(&self, set: Slots) -> Option<(i32, i32)> {
+        let own = (set >> self.own & 1) as usize;
+        let unmoved = own as i32 * self.one;
+        let Some(responses) = &self.responses else { return Some((unmoved, unmoved)) };
+        let heard = responses.len() / 4 - 1;
+        let (least, most) = (heard - self.most_of(!set).min(heard), self.most_of(set).min(heard));
+        let end = |ones: usize, high: usize| responses[4 * ones + 2 * own + high];
+        let (low, high) = if self.is_monotone {
+            (end(least, 0), end(most, 1))
+        } else {
+            let low = (least..=most).map(|ones| end(ones, 0)).min()?;
+            (low, (least..=most).map(|ones| end(ones, 1)).max().filter(|&high| low <= high)?)
+        };
+        Some(if self.may_skip { (low.min(unmoved), high.max(unmoved)) } else { (low, high) })
+    }
+
+    /// The most values like those of `set` that the node can be made to hear: the Byzantine senders
+    /// join them, and the messages held back are others as far as possible.
+    #[inline]
+    fn most_of(&self, set: Slots) -> usize {
+        let (mut by_age, mut senders) = (u64::from(set & self.heard), 0);
+        while by_age != 0 {
+            senders |= by_age & ((1 << self.width) - 1);
+            by_age >>= self.width;
+        }
+        let sent = senders.count_ones() as usize + self.byzantine;
+        if self.late == 0 {
+            return sent;
+        }
+        sent.saturating_sub(self.late.saturating_sub((!set & self.droppable).count_ones() as usize))
+    }
+}

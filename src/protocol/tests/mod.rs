@@ -1,0 +1,4 @@
+mod executions;
+mod ranges;
+mod rules;
+mod threats;

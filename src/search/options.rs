@@ -1,0 +1,41 @@
+//! How a search runs.
+
+use std::sync::Arc;
+
+use crate::budget::Budget;
+use crate::engine::{Method, Progress};
+use crate::shard::Shard;
+
+/// How a search runs. It uses the current `rayon` thread pool, and its answer does not depend on it.
+#[derive(Clone, Default)]
+pub struct Options {
+    pub(crate) budget: Budget,
+    pub(crate) certify: bool,
+    /// Whether each bound goes through the checker before it is believed.
+    pub(crate) self_check: bool,
+    pub(crate) method: Method,
+    pub(crate) shard: Option<Shard>,
+    pub(crate) progress: Option<Arc<Watcher>>,
+}
+
+type Watcher = dyn Fn(&Progress<'_>) + Send + Sync;
+
+impl Options {
+    /// Stop when `budget` is spent, with the interval proved by then.
+    #[must_use]
+    pub fn with_budget(self, budget: Budget) -> Self {
+        Self { budget, ..self }
+    }
+
+    /// Keep the proof, for [`Worst::write_certificate`](crate::Worst::write_certificate).
+    #[must_use]
+    pub fn with_certificate(self) -> Self {
+        Self { certify: true, ..self }
+    }
+
+    /// A build with debug assertions, which all tests use, checks every search. A shard's bound is
+    /// about its own pairs only, and is checked when the shards are merged.
+    pub(super) fn checks_itself(&self) -> bool {
+        (self.self_check || cfg!(debug_assertions)) && self.shard.is_none()
+    }
+}

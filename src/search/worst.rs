@@ -1,0 +1,86 @@
+//! The answer of a search.
+
+use std::io::{self, Write};
+
+use crate::budget::StopReason;
+use crate::certificate::check_start;
+use crate::certificate::format::Document;
+use crate::error::{Error, Result, defect};
+use crate::number::{Rational, decimal};
+use crate::protocol::{Execution, System};
+use crate::verdict::Verdict;
+
+/// An interval that holds `c(k)`, the largest spread left after `k` rounds from inputs in `[0, 1]`.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Worst {
+    /// The spread that `witness` leaves.
+    pub lower: Rational,
+    /// A spread that no execution exceeds.
+    pub upper: Rational,
+    /// The worst execution found.
+    pub witness: Execution,
+    /// Why the search ended, if the two ends do not meet.
+    pub stopped: Option<StopReason>,
+    pub(super) certificate: Option<Document<'static>>,
+}
+
+/// The two ends of a [`Worst`].
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Interval {
+    pub lower: Rational,
+    pub upper: Rational,
+}
+
+impl Interval {
+    /// The interval from a spread that was replayed to one that was proved. If the first is the
+    /// larger, one of them is wrong.
+    pub fn new(lower: Rational, upper: Rational, k: usize) -> Result<Self> {
+        if lower > upper {
+            let (lower, upper) = (decimal(&lower), decimal(&upper));
+            defect!(
+                "an execution leaves {lower} after round {k}, over the proved bound of {upper}"
+            );
+        }
+        Ok(Self { lower, upper })
+    }
+
+    pub fn is_exact(&self) -> bool {
+        self.lower == self.upper
+    }
+
+    /// `Holds` if exact, otherwise `Undecided`.
+    pub fn verdict(&self) -> Verdict {
+        if self.is_exact() { Verdict::Holds } else { Verdict::Undecided }
+    }
+}
+
+impl Worst {
+    /// Fails with a defect if `witness` is not one that `system` allows, or beats `upper`.
+    pub(crate) fn new(system: &System, witness: Execution, upper: Rational) -> Result<Self> {
+        check_start(system, &witness).map_err(|cause| Error::defect(cause).at("the witness"))?;
+        let Interval { lower, upper } = Interval::new(witness.spread(), upper, witness.rounds())?;
+        Ok(Self { lower, upper, witness, stopped: None, certificate: None })
+    }
+
+    pub(crate) fn interval(&self) -> Interval {
+        Interval { lower: self.lower.clone(), upper: self.upper.clone() }
+    }
+
+    /// Whether the two ends meet.
+    pub fn is_exact(&self) -> bool {
+        self.lower == self.upper
+    }
+
+    /// Writes the certificate as JSON, for [`verify`](crate::verify()).
+    ///
+    /// # Errors
+    /// If `out` fails, or the search did not run with
+    /// [`Options::with_certificate`](crate::Options::with_certificate).
+    pub fn write_certificate(&self, out: impl Write) -> io::Result<()> {
+        match &self.certificate {
+            Some(document) => document.write(out),
+            None => Err(io::Error::other("the search kept no certificate")),
+        }
+    }
+}
