@@ -40,6 +40,7 @@ mod number;
 mod output;
 mod protocol;
 mod report;
+mod robustness;
 mod search;
 mod shard;
 mod smt;

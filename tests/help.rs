@@ -71,6 +71,7 @@ fn a_closed_pipe_ends_every_command_quietly_and_with_its_exit_code() {
         "check models",
         "search complete:4 -f 1 -k 2 --json",
         "condition hypercube:3 -f 1",
+        "robustness hypercube:3",
         "audit complete:3 -f 0",
         "replay proof.json",
         "verify proof.json",

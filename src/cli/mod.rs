@@ -14,6 +14,7 @@ mod folder;
 mod merge;
 mod outputs;
 mod replay;
+mod robustness;
 mod schema;
 mod search;
 mod smt;
@@ -45,6 +46,7 @@ enum Command {
     Check(check::Check),
     Search(search::Search),
     Condition(condition::Condition),
+    Robustness(robustness::Robustness),
     Audit(audit::Audit),
     Replay(replay::Replay),
     Verify(verify::Verify),
@@ -64,6 +66,7 @@ impl Command {
             Self::Check(command) => command.run(),
             Self::Search(command) => command.run(),
             Self::Condition(command) => command.run(),
+            Self::Robustness(command) => command.run(),
             Self::Replay(command) => command.run(),
             Self::Verify(command) => command.run(),
             Self::Audit(command) => command.run(),

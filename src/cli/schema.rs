@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::report::json::Json;
 
 const SCHEMAS: &str = include_str!("../../docs/schemas.json");
-const NAMES: [&str; 16] = [
+const NAMES: [&str; 17] = [
     "model",
     "execution",
     "certificate",
@@ -19,6 +19,7 @@ const NAMES: [&str; 16] = [
     "check-folder",
     "search",
     "condition",
+    "robustness",
     "audit",
     "matrices",
     "replay",

@@ -8,6 +8,7 @@ pub(crate) mod matrices;
 pub(crate) mod moves;
 pub(crate) mod page;
 pub(crate) mod presentation;
+pub(crate) mod robustness;
 pub(crate) mod table;
 pub(crate) mod trace;
 pub(crate) mod worst;
