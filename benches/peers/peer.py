@@ -1,6 +1,7 @@
 """What one would write instead of iabc: the same questions put to a general solver.
 
-Prints one JSON line: {"worst": "3/8"}, with a float for milp, or {"holds": true}.
+Prints one JSON line: {"worst": "3/8"}, with a float for milp, or {"holds": true},
+or {"r": 3, "seconds": 0.2} with the solver's CPU time.
 Example: python benches/peers/peer.py tuned chord5.edges -f 1 -k 4
 """
 
@@ -43,6 +44,12 @@ def answer(peer: str, network: Network, k: int, threads: int) -> dict[str, objec
 
         return {"worst": worst(with_highs.milp, 0.0, network, k, threads)}
 
+    if peer == "robustness":
+        import with_highs
+
+        r, seconds = with_highs.robustness(network)
+        return {"r": r, "seconds": seconds}
+
     import with_z3
 
     if peer == "condition":
@@ -55,19 +62,21 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("peer", choices=["plain", "tuned", "milp", "condition"])
+    parser.add_argument("peer", choices=["plain", "tuned", "milp", "condition", "robustness"])
     parser.add_argument("edges", type=Path, help="a file of `from to` lines")
-    parser.add_argument("-f", type=int, required=True, help="the number of faults")
-    parser.add_argument("-k", type=int, help="the number of rounds, for all but condition")
+    parser.add_argument("-f", type=int, help="the number of faults, for all but robustness")
+    parser.add_argument("-k", type=int, help="the number of rounds, for the worst case")
     parser.add_argument("--threads", type=int, default=1, metavar="N")
     flags = parser.parse_args()
-    if flags.f < 0 or flags.threads < 1:
-        parser.error("-f must be at least 0, and --threads at least 1")
+    if flags.peer == "robustness":
+        flags.f = 0
+    if flags.f is None or flags.f < 0 or flags.threads < 1:
+        parser.error("-f must be given and at least 0, and --threads at least 1")
     try:
         network = read(flags.edges, flags.f)
     except (OSError, ValueError) as cause:
         parser.error(str(cause))
-    if flags.peer != "condition":
+    if flags.peer not in ("condition", "robustness"):
         if flags.k is None or flags.k < 1:
             parser.error("-k must be given, and be at least 1")
         if any(network.kept(node) < 0 for node in range(network.n)):

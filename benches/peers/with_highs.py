@@ -1,5 +1,6 @@
-"""The peer that uses HiGHS: the tuned form as a mixed-integer program, in floats."""
+"""The peers that use HiGHS, in floats: the tuned form and r-robustness as integer programs."""
 
+import time
 from itertools import combinations
 
 import highspy
@@ -56,3 +57,30 @@ def one_round(model: highspy.Highs, network: Network, states: States) -> States:
                     excess = total - model.qsum(states[sender] for sender in kept)
                     model.addConstr(sign * excess <= w * (1 - active))
     return following
+
+
+def robustness(network: Network) -> tuple[int, float]:
+    """The largest r, and the CPU seconds of the solver, by Usevitch and Panagou's program.
+
+    Row i of the in-degree Laplacian, times a set's indicator, counts the in-neighbours of i outside
+    the set if i is a member, and is at most 0 if not. The program is taken second-hand.
+    """
+    model = highspy.Highs()
+    model.silent()
+    model.setOptionValue("threads", 1)
+    model.setOptionValue("mip_rel_gap", 0.0)
+    most = model.addVariable(0, network.n)
+    sets = [[model.addBinary() for _ in network.senders] for _ in range(2)]
+    for left, right in zip(*sets, strict=True):
+        model.addConstr(left + right <= 1)
+    for members in sets:
+        model.addConstr(model.qsum(members) >= 1)
+        for member, senders in zip(members, network.senders, strict=True):
+            inside = model.qsum(members[sender] for sender in senders)
+            model.addConstr(len(senders) * member - inside <= most)
+    start = time.process_time()
+    model.minimize(most)
+    seconds, status = time.process_time() - start, model.getModelStatus()
+    if status != highspy.HighsModelStatus.kOptimal:
+        raise RuntimeError(f"HiGHS gave up: {model.modelStatusToString(status)}")
+    return round(model.getObjectiveValue()), seconds

@@ -32,4 +32,6 @@ expect '"1/2"' tuned "$scratch/chord5" -f 1 -k 3 --threads 2
 expect ' 0\.(75}|750000|749999)' milp "$scratch/chord5" -f 1 -k 2 --threads 2
 expect true condition "$scratch/chord5" -f 1
 expect false condition "$scratch/chord7" -f 2
+expect '"r": 2,' robustness "$scratch/chord5"
+expect '"r": 6,' robustness tests/cases/dense20.edges
 echo "The peers give the known answers."
