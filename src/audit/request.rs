@@ -101,6 +101,7 @@ impl Origin {
 
 impl Request<'_> {
     pub fn audit(&self) -> Result<Audit> {
+        self.system.require_papers("`audit`")?;
         let (system, mut audit) = (self.system, Audit::default());
         let runs = self.premises(&mut audit.findings);
         let beta = self.beta.cloned().unwrap_or_else(|| beta(system));
@@ -155,7 +156,10 @@ impl Request<'_> {
         let (network, mut found) =
             (ReducedGraphs::new(self.system, &partition.faulty), Findings::default());
         audit.rootless = network.separate([&partition.left, &partition.right], &mut found);
-        let attack = runs.then(|| partition.evidence(self.system, self.k, &self.budget.share(0.5))).transpose()?;
+        let attack = runs
+            .then(|| partition.evidence(self.system, self.k, &self.budget.share(0.5)))
+            .transpose()?;
+        let attack = attack.map(|run| run.prefix(self.k.min(run.rounds())));
         if attack.is_some() {
             let detail = "a replayed attack keeps the spread at 1 for ever";
             found.conclude(Step::Theorem, Verdict::Violated, 1, detail.into());
@@ -201,7 +205,11 @@ impl Request<'_> {
         audit.findings.absorb(found, &self.place(faulty));
         audit.rootless = audit.rootless.take().or(rootless);
 
-        let worst = worst_case(&system, self.k, &Options::default().with_budget(searching))?;
+        let worst = worst_case(
+            &system,
+            self.k,
+            &Options { self_check: true, budget: searching, ..Options::default() },
+        )?;
         let chain = self.follow(&worst.witness, Effort::THOROUGH);
         self.take_in(&chain, faulty, Origin::Worst.name(), audit);
         // Each of the random executions would reach the same limit, after as much work.

@@ -98,12 +98,11 @@ impl Replay {
     pub fn run(self) -> Result<Verdict> {
         let given = self.graph.as_ref().map(|graph| self.flags.load(graph, None)).transpose()?;
         if given.is_none()
-            && (self.flags.f.is_some()
-                || self.flags.timing.is_some()
-                || self.flags.faulty.is_some())
+            && (self.flags.f.is_some() || self.flags.first_about_protocol().is_some())
         {
             bail!(
-                "-f, --timing and --faulty describe --graph; without it the file's own model is used"
+                "-f, --timing and --faulty describe --graph, as do the flags of the rule and the threat; \
+                 without it the file's own model is used"
             );
         }
         let graphs = given.iter().flat_map(|model| &model.files);
@@ -124,6 +123,10 @@ impl Replay {
         );
         if stalls {
             left = left.line("it can be repeated for ever, and the spread never falls");
+        }
+        if run.swings(system) {
+            left = left
+                .line("its last two rounds lie on different levels, and can take turns for ever");
         }
         if let Err(sparse) = system.require_defined() {
             left = left.line(format!("{sparse}; here it keeps its state"));

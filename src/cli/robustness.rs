@@ -17,6 +17,8 @@ use crate::verdict::Verdict;
                         iabc robustness complete:7 -r 2 -s 2")]
 #[command(mut_arg("f", |f| f.help("The F of the families core and chord; robustness needs none")))]
 #[command(mut_arg("faulty", |flag| flag.hide(true)), mut_arg("timing", |flag| flag.hide(true)))]
+#[command(mut_arg("rule", |flag| flag.hide(true)), mut_arg("messages", |flag| flag.hide(true)))]
+#[command(mut_arg("scope", |flag| flag.hide(true)), mut_arg("trusted", |flag| flag.hide(true)))]
 pub struct Robustness {
     #[command(flatten)]
     target: Target,
@@ -50,7 +52,7 @@ impl Robustness {
         drop(line);
         let stopped = budget.stop_reason().filter(|_| answer.verdict() == Verdict::Undecided);
         if self.json {
-            print_json(&document(&model.system, report::to_json(graph, &answer, stopped)))?;
+            print_json(document(&model.system, report::to_json(graph, &answer, stopped)))?;
         } else {
             print(report::to_text(&model.name, graph, &answer, stopped))?;
         }
@@ -60,8 +62,7 @@ impl Robustness {
     /// The model, of which only the one graph counts.
     fn load(&self) -> Result<Model> {
         let Target { graph, flags } = &self.target;
-        let unused = [("--faulty", flags.faulty.is_some()), ("--timing", flags.timing.is_some())];
-        if let Some((flag, _)) = unused.iter().find(|(_, is_given)| *is_given) {
+        if let Some(flag) = flags.first_about_protocol() {
             bail!("{flag} does not apply: robustness is a property of the graph alone");
         }
         let model = self.target.load_without_f()?;

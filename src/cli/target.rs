@@ -9,8 +9,9 @@ use super::choice::one_of;
 use super::common::warn;
 use crate::error::{Error, Result, bail};
 use crate::input::{self, Format, Model, Options, Overrides};
+use crate::input::{Nodes, Variant};
 use crate::limits;
-use crate::protocol::Timing;
+use crate::protocol::{Messages, Rule, Scope, Timing};
 
 /// The network that a command works on.
 #[derive(Args)]
@@ -35,6 +36,8 @@ pub struct Flags {
     /// sync, async or delay:B [default: sync]
     #[arg(long)]
     pub timing: Option<Timing>,
+    #[command(flatten)]
+    pub variant: VariantFlags,
     /// Count every edge both ways
     #[arg(long)]
     pub undirected: bool,
@@ -46,6 +49,31 @@ pub struct Flags {
     #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new())]
     #[arg(hide_possible_values = true)]
     pub header: Option<bool>,
+}
+
+/// Another rule or threat than the paper's.
+#[derive(Args)]
+pub struct VariantFlags {
+    /// How a node updates [default: trimmed-mean]
+    #[arg(long, ignore_case = true, value_parser = one_of::<Rule>())]
+    rule: Option<Rule>,
+    /// How a faulty node sends [default: byzantine]
+    #[arg(long, ignore_case = true, value_parser = one_of::<Messages>())]
+    messages: Option<Messages>,
+    /// Where at most F nodes are faulty [default: total]
+    #[arg(long, ignore_case = true, value_parser = one_of::<Scope>())]
+    scope: Option<Scope>,
+    /// Nodes that are never faulty, as a,b or none
+    #[arg(long, value_name = "NODES")]
+    trusted: Option<String>,
+}
+
+impl VariantFlags {
+    pub fn variant(&self) -> Variant {
+        let Self { rule, messages, scope, trusted } = self;
+        let trusted = trusted.clone().map(Nodes::Listed);
+        Variant { rule: rule.clone(), messages: *messages, scope: *scope, trusted }
+    }
 }
 
 impl Target {
@@ -61,6 +89,20 @@ impl Target {
 }
 
 impl Flags {
+    /// The first flag given that describes the algorithm or the adversary, apart from `-f`.
+    pub fn first_about_protocol(&self) -> Option<&'static str> {
+        let VariantFlags { rule, messages, scope, trusted } = &self.variant;
+        let flags = [
+            ("--faulty", self.faulty.is_some()),
+            ("--timing", self.timing.is_some()),
+            ("--rule", rule.is_some()),
+            ("--messages", messages.is_some()),
+            ("--scope", scope.is_some()),
+            ("--trusted", trusted.is_some()),
+        ];
+        flags.into_iter().find_map(|(flag, is_given)| is_given.then_some(flag))
+    }
+
     /// [`Target::load`] for any `graph`.
     pub fn load(&self, graph: &Path, k: Option<usize>) -> Result<Model> {
         let model = self.read(graph, k)?;
@@ -73,10 +115,19 @@ impl Flags {
     }
 
     fn read(&self, graph: &Path, k: Option<usize>) -> Result<Model> {
-        let Self { f, timing, undirected, format, header, ref faulty } = *self;
+        let Self { f, timing, undirected, format, header, ref faulty, ref variant } = *self;
         let reading = Options { format, header, undirected };
-        let model =
-            Model::load(graph, &Overrides { f, k, timing, faulty: faulty.clone(), reading })?;
+        let model = Model::load(
+            graph,
+            &Overrides {
+                f,
+                k,
+                timing,
+                faulty: faulty.clone(),
+                variant: variant.variant(),
+                reading,
+            },
+        )?;
         for note in &model.notes {
             warn(format_args!("note: {}: {note}", input::place(graph)));
         }

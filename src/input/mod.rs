@@ -23,6 +23,7 @@ mod table;
 mod tests;
 mod text;
 mod toml_field;
+mod variant;
 mod written;
 
 use std::path::Path;
@@ -33,6 +34,7 @@ pub(crate) use format::{Format, Options};
 pub use model::Model;
 use text::require_shallow;
 pub(crate) use text::{place, read_text};
+pub(crate) use variant::{Nodes, Variant};
 pub(crate) use written::{Expectations, Overrides};
 
 use crate::error::Result;

@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::graph_text::GraphText;
-use super::written::{Expectations, Overrides, Written, names_in};
+use super::variant::names_in;
+use super::written::{Expectations, Overrides, Written};
 use super::{Draft, Format, Options, draft, json, model_file, text};
 use crate::error::{Error, Result, bail, quoted};
 use crate::graph::{Graph, family};
@@ -139,7 +140,7 @@ impl Written {
             false => System::new(self.graphs.swap_remove(0), f.unwrap_or(0))?,
         };
         system = system.with_timing(flags.timing.or(self.timing).unwrap_or_default())?;
-
+        system = flags.variant.clone().or(self.variant).applied_to(system)?;
         if let Some(names) = faulty.or(self.faulty) {
             system = system.with_faulty(&names).map_err(|error| error.at("--faulty"))?;
         }

@@ -9,17 +9,19 @@ use toml::de::{DeTable, DeValue};
 use super::model_keys::KEYS;
 use super::model_network::Network;
 use super::text::{self, line_at};
-use super::toml_field::Field;
-use super::written::{Written, names_in};
+use super::toml_field::{Field, Table};
+use super::variant::{Nodes, Variant, names_in};
+use super::written::Written;
 use super::{Draft, Expectations, Format, Options, Overrides};
 use crate::error::{Error, Result, printable, quoted};
 use crate::graph::Graph;
 use crate::limits;
 use crate::named::Named;
 use crate::number::{Rational, UBig};
-use crate::protocol::{System, Timing};
+use crate::protocol::{Rule, System, Timing, Weights};
 
-const VERSION: usize = 1;
+/// Version 2 adds the keys of the rule and the threat. A model need not state its version.
+const VERSION: usize = 2;
 /// Parsing TOML takes some fifty times its size in memory. A larger graph goes in a file of its own.
 const BYTES: u64 = 8 << 20;
 const EXPECT_KEYS: [&str; 7] =
@@ -57,10 +59,12 @@ pub(super) fn read(text: &str, folder: &Path, flags: &Overrides) -> Result<Writt
     };
     let mut drafts = network.drafts(&model)?;
     let written = Written::of_drafts(&mut drafts, flags.reading.undirected)?;
+    let timing = model.read("timing", |field| timing(field, &written.graphs))?;
     Ok(Written {
+        variant: variant(&model, &written.graphs, flags.timing.or(timing), &flags.variant)?,
         description: model.read("description", Field::string)?.map(String::from),
         periodic: model.get("sequence").is_some(),
-        timing: model.read("timing", |field| timing(field, &written.graphs))?,
+        timing,
         faulty: model.read("faulty", |field| faulty(field, &written.graphs[0]))?,
         expect: model.read("expect", |field| expectations(field, k))?.unwrap_or_default(),
         f,
@@ -97,9 +101,9 @@ fn syntax_error(text: &str, error: &toml::de::Error) -> Error {
 
 fn require_version(field: Field<'_>) -> Result<()> {
     match field.count(1..=u32::MAX as usize)? {
-        VERSION => Ok(()),
+        1..=VERSION => Ok(()),
         later => Err(field.error(format_args!(
-            "the model has version {later}, and this iabc reads version {VERSION}: update iabc"
+            "the model has version {later}, and this iabc reads versions 1 to {VERSION}: update iabc"
         ))),
     }
 }
@@ -128,14 +132,79 @@ fn timing(field: Field<'_>, graphs: &[Graph]) -> Result<Timing> {
     timed.map(|system| system.timing()).map_err(|cause| field.error(cause))
 }
 
-fn faulty(field: Field<'_>, graph: &Graph) -> Result<Vec<String>> {
+fn nodes(field: Field<'_>, graph: &Graph) -> Result<Vec<String>> {
     let names: Vec<String> = match field.items() {
         Some(items) => items.into_iter().map(|item| item.name().map(String::from)).try_collect()?,
         None => names_in(field.name()?, graph),
     };
-    let system = System::new(graph.clone(), 0)?;
-    system.with_faulty(&names).map_err(|cause| field.error(cause))?;
+    graph.index().set(&names).map_err(|cause| field.error(cause))?;
     Ok(names)
+}
+
+fn faulty(field: Field<'_>, graph: &Graph) -> Result<Vec<String>> {
+    let names = nodes(field, graph)?;
+    System::new(graph.clone(), 0)?.with_faulty(&names).map_err(|cause| field.error(cause))?;
+    Ok(names)
+}
+
+fn choice<T: Named>(field: Field<'_>) -> Result<T> {
+    T::named(field.string()?).map_err(|cause| field.error(cause))
+}
+
+/// The rule and the threat. Weights that miss a degree are refused here, where their line is known,
+/// unless `flags` replace them; under asynchrony the degrees depend on `f`, and are checked later.
+fn variant(
+    model: &Table<'_>,
+    graphs: &[Graph],
+    timing: Option<Timing>,
+    flags: &Variant,
+) -> Result<Variant> {
+    let is_weights = |rule: Field<'_>| {
+        rule.string().is_ok_and(|name| name.trim().eq_ignore_ascii_case("weights"))
+    };
+    let rule = match (model.get("rule"), model.get("weights")) {
+        (Some(rule), Some(_)) if !is_weights(rule) => {
+            return Err(rule.error("the model also has `weights`, which are a rule of their own"));
+        }
+        (Some(rule), None) if is_weights(rule) => {
+            return Err(rule.error("the table `[weights]` is missing"));
+        }
+        (_, Some(field)) => {
+            let rule = Rule::Weights(weights(field)?);
+            if flags.rule.is_none() && timing != Some(Timing::Async) {
+                System::periodic(graphs.into(), 0)?
+                    .with_rule(rule.clone())
+                    .map_err(|cause| field.error(cause))?;
+            }
+            Some(rule)
+        }
+        (rule, None) => rule.map(choice).transpose()?,
+    };
+    Ok(Variant {
+        rule,
+        messages: model.read("messages", choice)?,
+        scope: model.read("scope", choice)?,
+        trusted: model.read("trusted", |field| nodes(field, &graphs[0]))?.map(Nodes::Named),
+    })
+}
+
+/// A table from each in-degree to its list of weights.
+fn weights(field: Field<'_>) -> Result<Weights> {
+    let example = "a table from in-degrees to lists, such as `3 = [0, \"1/2\", \"1/2\", 0]`";
+    let mut weights = Weights::default();
+    for (key, value) in field.value.get_ref().as_table().ok_or_else(|| field.expected(example))? {
+        let row = Field { value, ..field };
+        let Ok(degree) = key.get_ref().trim().parse() else {
+            let stray = quoted(key.get_ref());
+            return Err(row.error(format_args!(
+                "{stray} is not an in-degree; other keys go above `[weights]`"
+            )));
+        };
+        let items = row.items().ok_or_else(|| row.expected("a list of weights"))?;
+        let items: Vec<Rational> = items.into_iter().map(Field::rational).try_collect()?;
+        weights = weights.with_degree(degree, &items).map_err(|cause| row.error(cause))?;
+    }
+    Ok(weights)
 }
 
 fn expectations(field: Field<'_>, k: Option<usize>) -> Result<Expectations> {

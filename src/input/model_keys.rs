@@ -1,6 +1,6 @@
 //! The keys of a TOML model, by which a text is known to be one.
 
-pub(super) const KEYS: [&str; 14] = [
+pub(super) const KEYS: [&str; 19] = [
     "version",
     "description",
     "graph",
@@ -14,6 +14,11 @@ pub(super) const KEYS: [&str; 14] = [
     "k",
     "timing",
     "faulty",
+    "rule",
+    "weights",
+    "messages",
+    "scope",
+    "trusted",
     "expect",
 ];
 

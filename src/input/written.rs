@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use itertools::Itertools;
 
+use super::variant::{Nodes, Variant};
 use super::{Draft, Options, draft};
 use crate::error::Result;
 use crate::graph::Graph;
@@ -33,18 +34,8 @@ pub(crate) struct Overrides {
     pub timing: Option<Timing>,
     /// `a,b` or `none`.
     pub faulty: Option<String>,
+    pub variant: Variant,
     pub reading: Options,
-}
-
-/// The nodes that `a,b` or `none` stands for. A node's whole name outranks both readings.
-pub(super) fn names_in(list: &str, graph: &Graph) -> Vec<String> {
-    if graph.names().iter().any(|name| name == list) {
-        vec![list.into()]
-    } else if list.trim().eq_ignore_ascii_case("none") {
-        Vec::new()
-    } else {
-        list.split(',').map(|name| name.trim().into()).collect()
-    }
 }
 
 /// A model as its source has it, before the flags.
@@ -59,6 +50,7 @@ pub(super) struct Written {
     pub k: Option<usize>,
     pub timing: Option<Timing>,
     pub faulty: Option<Vec<String>>,
+    pub variant: Variant,
     pub expect: Expectations,
     pub notes: Vec<String>,
     pub files: Vec<PathBuf>,
@@ -90,6 +82,12 @@ impl Written {
             f: Some(system.f()),
             timing: Some(system.timing()),
             faulty: system.fixed_faulty().map(|faulty| system.graph().names_of(faulty)),
+            variant: Variant {
+                rule: Some(system.rule().clone()),
+                messages: Some(system.messages()),
+                scope: Some(system.scope()),
+                trusted: Some(Nodes::Named(system.graph().names_of(system.trusted()))),
+            },
             ..Self::of_drafts(&mut drafts, undirected)?
         })
     }
@@ -105,7 +103,9 @@ impl Written {
             ("--faulty", faulty.is_some_and(|names| !as_written(names))),
             ("--undirected", self.redirected),
         ];
-        if let Some((flag, _)) = changes.iter().find(|(_, changed)| *changed)
+        let changes =
+            changes.into_iter().chain(flags.variant.changes(&self.variant, &self.graphs[0]));
+        if let Some((flag, _)) = changes.into_iter().find(|(_, changed)| *changed)
             && std::mem::take(&mut self.expect) != Expectations::default()
         {
             self.notes.push(format!("{flag} changes the model: its expectations are not checked"));

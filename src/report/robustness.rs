@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use super::json::merged;
+use super::json::Json;
 use crate::budget::StopReason;
 use crate::error::printable;
 use crate::graph::Graph;
@@ -31,7 +31,7 @@ impl Answer {
     }
 }
 
-pub fn to_json(graph: &Graph, answer: &Answer, stopped: Option<StopReason>) -> Value {
+pub fn to_json(graph: &Graph, answer: &Answer, stopped: Option<StopReason>) -> Json<'static> {
     let sets = |Pair { claim, sets: [left, right], reached }: &Pair| {
         let [left, right, reached] = [left, right, reached].map(|nodes| graph.names_of(nodes));
         json!({"r": claim.r, "s": claim.s, "left": left, "right": right, "reached": reached})
@@ -39,30 +39,27 @@ pub fn to_json(graph: &Graph, answer: &Answer, stopped: Option<StopReason>) -> V
     let largest = |r: &Largest, s: Option<&[Largest]>| {
         let both = |part: &dyn Fn(&Largest) -> Value| {
             let s = s.map(|s| json!({"s": s.iter().map(part).collect_vec()}));
-            merged([json!({"r": part(r)})].into_iter().chain(s))
+            Json::from(json!({"r": part(r)})).and(json!(s))
         };
         let status = if answer.verdict() == Verdict::Holds { "exact" } else { "bounded" };
         let bounds = both(&|value| json!({"at_least": value.at_least, "at_most": value.at_most}));
         let witnesses = both(&|value| json!(value.witness.as_ref().map(sets)));
         let values = both(&|value| json!(value.exact()));
-        merged([
-            json!({"status": status}),
-            values,
-            json!({"bounds": bounds, "witnesses": witnesses}),
-        ])
+        let known = Json::from(json!({"status": status})).and(values);
+        known.with("bounds", bounds).with("witnesses", witnesses)
     };
     let body = match answer {
         Answer::Claim(Claim { r, s }, decision) => {
             let head = json!({"claim": {"r": r, "s": s}, "holds": answer.verdict().decided()});
             match decision {
-                Decision::Refuted(pair) => merged([head, json!({"sets": sets(pair)})]),
-                _ => head,
+                Decision::Refuted(pair) => Json::from(head).with("sets", sets(pair)),
+                _ => head.into(),
             }
         }
         Answer::R(r) => largest(r, None),
         Answer::All(all) => largest(&all.r, Some(&all.s)),
     };
-    merged([body].into_iter().chain(stopped.map(|reason| json!({"stopped": reason.key()}))))
+    body.and(json!(stopped.map(|reason| json!({"stopped": reason.key()}))))
 }
 
 pub fn to_text(name: &str, graph: &Graph, answer: &Answer, stopped: Option<StopReason>) -> String {
