@@ -33,6 +33,8 @@ pub enum StopReason {
     Size,
     /// The engine ran to its end, and its method leaves a gap here.
     Method,
+    /// The rule jumps at ties, so that executions may approach the upper end and never reach it.
+    Ties,
     /// Floats were too coarse to steer the search any further.
     Precision,
 }
@@ -98,6 +100,7 @@ impl StopReason {
             Self::Effort => "effort",
             Self::Size => "size",
             Self::Method => "method",
+            Self::Ties => "ties",
             Self::Precision => "precision",
         }
     }
@@ -113,6 +116,7 @@ impl fmt::Display for StopReason {
             Self::Effort => "its fixed effort was used up; `iabc search` goes further",
             Self::Size => "the case is past the engine's size limits; more time will not help",
             Self::Method => "the engine's method leaves this gap; more time will not help",
+            Self::Ties => "the rule jumps at ties, and no execution need reach the upper end; more time will not help",
             Self::Precision => "floats were too coarse to steer further; more time will not help",
         })
     }

@@ -23,7 +23,7 @@ use crate::error::{Error, Result, bail, quoted};
 use crate::number::{self, IBig, Rational};
 use crate::protocol::range::{NextRange, Slots, members};
 use crate::protocol::scenario::Scenario;
-use crate::protocol::schedule::{Question, orders_of, schedule_of};
+use crate::protocol::schedule::{Question, orders_of};
 
 /// Multipliers of up to this many bits are summed in `i128`. A side has at most 32 bits, which
 /// leaves room for 2^30 rows, more than a file can hold.
@@ -70,7 +70,7 @@ impl<'a> Region<'a> {
         }
         let mut by_time = self.by_time(rows)?;
         by_time[self.k] = vec![(1 << p, 0, scale.clone()), (0, 1 << q, scale.clone())];
-        let schedule = schedule_of(path);
+        let schedule = self.scenario.schedule_of(path);
         for t in 0..self.k {
             self.tabulate(t, self.scenario.next_ranges(&schedule, t));
         }

@@ -36,6 +36,7 @@ impl Engine for Z3 {
             task.report(&best.spread(), None, done + 1);
         }
         let proof = upper.map(|upper| Proof { upper, by: None });
-        Ok(task.concluded(Some(best), proof, StopReason::Method))
+        let stop = if proof.is_some() { StopReason::Ties } else { StopReason::Method };
+        Ok(task.concluded(Some(best), proof, stop))
     }
 }

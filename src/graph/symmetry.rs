@@ -57,7 +57,7 @@ pub(crate) fn representatives(
 pub(crate) fn twins(graphs: &[Graph]) -> Vec<usize> {
     let n = graphs[0].node_count();
     let mut twins: Vec<usize> = (0..n).collect();
-    let mut neighbours = vec![Vec::new(); n];
+    let mut neighbours: Vec<Vec<usize>> = vec![Vec::new(); n];
     for (graph, offset) in graphs.iter().zip((0..).step_by(2 * n)) {
         for to in 0..n {
             for &from in graph.senders(to) {
@@ -66,12 +66,13 @@ pub(crate) fn twins(graphs: &[Graph]) -> Vec<usize> {
             }
         }
     }
+    neighbours.iter_mut().for_each(|around| around.sort());
     // Linked twins have the same neighbours once each counts as its own.
     for linked in [false, true] {
         let mut first = HashMap::new();
         for (node, around) in neighbours.iter().enumerate() {
             let itself = (0..2 * graphs.len()).filter(|_| linked).map(|part| part * n + node);
-            let key = around.iter().copied().chain(itself).sorted().collect_vec();
+            let key = around.iter().copied().merge(itself).collect_vec();
             twins[node] = twins[node].min(*first.entry(key).or_insert(node));
         }
     }
@@ -88,6 +89,14 @@ pub(crate) fn automorphisms(graphs: &[Graph], kept: &[&[usize]]) -> Vec<Permutat
     let start: Vec<u64> = (0..n).map(|node| part(node).map_or(0, |at| at as u64 + 1)).collect();
     let mut levels = Vec::new();
     let mut colours = finder.refined(start.clone());
+    if first_cell(&colours).is_none() {
+        return Vec::new();
+    }
+    let classes = twins(graphs).into_iter().zip(&start).zip(0..n).into_group_map();
+    // If nodes look alike only to their twins, there is no other symmetry to search for.
+    if colours.iter().unique().count() == classes.len() {
+        finder.passes = 0;
+    }
     while let Some(cell) = first_cell(&colours).filter(|_| finder.passes > 0) {
         let next = finder.singled_out(&colours, cell[0]);
         levels.push((std::mem::replace(&mut colours, next.clone()), cell, next));
@@ -112,9 +121,7 @@ pub(crate) fn automorphisms(graphs: &[Graph], kept: &[&[usize]]) -> Vec<Permutat
         }
     }
     if finder.passes == 0 {
-        // A graph with large classes of twins uses up the effort. A cycle and a swap permute a class
-        // in every way.
-        let classes = twins(graphs).into_iter().zip(&start).zip(0..n).into_group_map();
+        // A cycle and a swap permute a class of twins in every way.
         for class in classes.into_values().sorted() {
             let apart = class.iter().map(|&node| orbit[node]).unique().count() - 1;
             for moved in [&class[..], &class[..class.len().min(2)]].into_iter().take(apart) {

@@ -9,6 +9,7 @@ mod for_ever;
 mod premises;
 pub(crate) mod random;
 pub(crate) mod range;
+mod ranks;
 mod rule;
 #[cfg(test)]
 pub(crate) mod samples;

@@ -31,15 +31,6 @@ pub(crate) enum Question {
 /// The choices answered so far.
 pub(crate) type Schedule = [(Choice, bool)];
 
-/// The answers about the schedule among `path`.
-pub(crate) fn schedule_of(path: &[(Question, bool)]) -> Vec<(Choice, bool)> {
-    let choice = |&(question, yes): &(Question, bool)| match question {
-        Question::Schedule(choice) => Some((choice, yes)),
-        Question::Order { .. } => None,
-    };
-    path.iter().filter_map(choice).collect()
-}
-
 /// The answered orders among `path`, as the time, the higher slot and the lower.
 pub(crate) fn orders_of(path: &[(Question, bool)]) -> impl Iterator<Item = (usize, usize, usize)> {
     path.iter().filter_map(|&(question, yes)| match question {

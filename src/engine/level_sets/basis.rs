@@ -97,14 +97,13 @@ impl Basis {
     ) -> Self {
         let relaxation = self.relaxation.answered(frame, question, yes, cache);
         let mut costs = self.costs.clone();
-        match question {
-            Question::Order { t, a, b } => {
-                forbid_crossing(frame, &mut costs, if yes { (t, a, b) } else { (t, b, a) });
-            }
-            Question::Schedule(Choice::Beyond { t, .. }) => {
-                forbid_impossible(frame, &mut costs, &relaxation, t);
-            }
-            Question::Schedule(_) => {}
+        if let Question::Order { t, a, b } = question {
+            forbid_crossing(frame, &mut costs, if yes { (t, a, b) } else { (t, b, a) });
+        }
+        if let Question::Order { t, .. } | Question::Schedule(Choice::Beyond { t, .. }) = question
+            && frame.scenario.algorithm.rank_limit() > 0
+        {
+            forbid_impossible(frame, &mut costs, &relaxation, t);
         }
         Self {
             relaxation,

@@ -3,10 +3,10 @@
 use itertools::{Itertools, iproduct};
 
 use super::basis::Basis;
-use super::point::Miss;
-use super::relaxation::{Column, Frame};
+use super::point::{Miss, Reading};
+use super::relaxation::{Column, Frame, Relaxation};
 use super::rows::Tables;
-use super::tolerance::NOISE;
+use super::tolerance::{MISSED, NOISE};
 use crate::protocol::range::{Slots, members};
 use crate::protocol::schedule::{self, Choice, Question, Schedule, answer};
 
@@ -19,27 +19,43 @@ const LEAST_GAIN: f64 = 1e-3;
 /// A question and the two children, for yes and for no.
 pub(super) type Fork = (Question, [Basis; 2]);
 
-/// Tries the most promising questions for a few pivots each, and keeps the one that lowers the
-/// bound most on both sides. `None` if the optimum suggests none, and `guess` is false or nothing is
-/// left to ask.
-pub(super) fn choose(
-    frame: &Frame<'_>,
-    basis: &Basis,
-    misses: &[Miss],
-    cutoff: f64,
-    guess: bool,
-    cache: &mut Tables,
-) -> Option<Fork> {
+/// The most promising questions that the optimum suggests.
+pub(super) fn suggested(frame: &Frame<'_>, basis: &Basis, misses: &[Miss]) -> Vec<Question> {
     let mut candidates = crossings(frame, basis);
     candidates.truncate(CANDIDATES);
     let schedule = &basis.relaxation.schedule;
     let widest_first = misses.iter().sorted_by(|a, b| b.distance.total_cmp(&a.distance));
-    let asked = widest_first
-        .filter_map(|miss| open_choices(frame, schedule, miss.t, miss.node, miss.rises).next());
-    candidates.extend(asked.take(CANDIDATES).map(Question::Schedule));
-    if candidates.is_empty() && guess {
-        candidates.extend(any_question(frame, basis, misses));
-    }
+    let open = |miss: &Miss| open_choices(frame, schedule, miss.t, miss.node, miss.rises).next();
+    candidates.extend(widest_first.filter_map(open).take(CANDIDATES).map(Question::Schedule));
+    candidates
+}
+
+/// Under a rule that jumps at ties: the open orders between a missed node and a sender that it ties
+/// with, earliest first.
+pub(super) fn ties(frame: &Frame<'_>, basis: &Basis, reading: &Reading) -> Vec<Question> {
+    let Relaxation { path, schedule, .. } = &basis.relaxation;
+    let open = |&Miss { t, node: a, .. }: &Miss| {
+        let (at_least, aims) =
+            (frame.scenario.known_order(path, schedule, t), &reading.plan.aims[t]);
+        let is_open = move |&b: &usize| {
+            let is_tied = (aims[a] - aims[b]).abs() * frame.magnification(t) < MISSED;
+            is_tied && (at_least[a] >> b | at_least[b] >> a) & 1 == 0
+        };
+        let senders = frame.scenario.inbox(t, a).common.iter().copied();
+        senders.filter(is_open).map(move |b| Question::Order { t, a, b })
+    };
+    reading.misses.iter().flat_map(open).take(CANDIDATES).collect()
+}
+
+/// Tries each of `candidates` for a few pivots, and keeps the one that lowers the bound most on both
+/// sides.
+pub(super) fn choose(
+    frame: &Frame<'_>,
+    basis: &Basis,
+    candidates: Vec<Question>,
+    cutoff: f64,
+    cache: &mut Tables,
+) -> Option<Fork> {
     let (before, mut best) = (basis.objective(), None::<(f64, Fork)>);
     for question in candidates {
         let children = [true, false].map(|yes| {
@@ -122,7 +138,7 @@ fn open_choices<'a>(
 }
 
 /// Any question whose answer is not implied, for an optimum that gives no hint.
-fn any_question(frame: &Frame<'_>, basis: &Basis, misses: &[Miss]) -> Option<Question> {
+pub(super) fn any_question(frame: &Frame<'_>, basis: &Basis, misses: &[Miss]) -> Option<Question> {
     let relaxation = &basis.relaxation;
     let nodes = misses.iter().map(|miss| miss.node).chain(0..frame.scenario.m);
     let mut choices = iproduct!(nodes, 0..frame.k)

@@ -98,7 +98,7 @@ impl Dive<'_> {
         } else if status == Status::Cut {
             return Ok(());
         }
-        let reading = point::read(&self.frame, &basis);
+        let mut reading = point::read(&self.frame, &basis);
         self.improve(&basis, &reading, status)?;
         if self.closes(&basis) {
             return Ok(());
@@ -109,13 +109,26 @@ impl Dive<'_> {
             return Ok(());
         }
         self.found.branched += 1;
-        let cutoff = self.target() * (1.0 + TIE);
-        let mut choose =
-            |guess| branch::choose(&self.frame, &basis, &reading.misses, cutoff, guess, self.cache);
-        let mut fork = (status == Status::Optimal).then(|| choose(false)).flatten();
-        if fork.is_none() && place.blind < BLIND_BRANCHINGS {
-            (fork, place.blind) = (choose(true), place.blind + 1);
+        let mut candidates = branch::suggested(&self.frame, &basis, &reading.misses);
+        let mut is_blind = status != Status::Optimal;
+        if candidates.is_empty() && !is_blind && self.frame.scenario.algorithm.rank_limit() > 0 {
+            reading.untie(&self.frame, &basis);
+            self.improve(&basis, &reading, status)?;
+            if self.closes(&basis) {
+                return Ok(());
+            }
+            // If executions approach the optimum, no answer can lower it on both sides.
+            is_blind = reading.spread > basis.objective() * (1.0 - TIE);
+            candidates = branch::ties(&self.frame, &basis, &reading);
         }
+        if candidates.is_empty() {
+            is_blind = true;
+            candidates.extend(branch::any_question(&self.frame, &basis, &reading.misses));
+        }
+        place.blind += usize::from(is_blind);
+        candidates.retain(|_| place.blind <= BLIND_BRANCHINGS);
+        let cutoff = self.target() * (1.0 + TIE);
+        let fork = branch::choose(&self.frame, &basis, candidates, cutoff, self.cache);
         let Some((question, [yes, no])) = fork else {
             self.leave(&basis, None);
             return Ok(());
@@ -192,7 +205,10 @@ impl Dive<'_> {
 
     /// Records a leaf with the bound that it has; with its `blind` branchings if it can be resumed.
     fn leave(&mut self, basis: &Basis, blind: Option<usize>) {
-        let leaf = Leaf::rounded(&self.frame, basis, OPEN_BITS);
+        // A final leaf gets its exact bound, which an execution found later may still meet.
+        let exact = blind.is_none().then(|| Leaf::exact(&self.frame, basis)).flatten();
+        let leaves = exact.into_iter().chain([Leaf::rounded(&self.frame, basis, OPEN_BITS)]);
+        let Some(leaf) = leaves.min_by(|a, b| a.bound.cmp(&b.bound)) else { return };
         let open = |blind: usize| Open {
             path: basis.relaxation.path.clone(),
             saved: Some(basis.saved(&self.frame)),

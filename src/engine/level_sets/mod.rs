@@ -19,6 +19,7 @@ mod separate;
 mod simplex;
 #[cfg(test)]
 mod tests;
+mod ties;
 mod tolerance;
 mod tree;
 

@@ -8,17 +8,14 @@ use itertools::{Itertools, iproduct};
 use super::basis::Basis;
 use super::exact;
 use super::relaxation::{Column, Frame};
+use super::ties::{HAIR_BITS, Nudges};
 use super::tolerance::MISSED;
 use crate::attack::steering::{self, Plan, Steering};
 use crate::attack::{Attack, Value};
 use crate::error::Result;
-use crate::number::{Rational, UBig, ratio};
+use crate::number::{Rational, UBig};
 use crate::protocol::range::members;
 use crate::protocol::{Execution, System};
-
-/// A broadcast value is moved off a tie by one part in 2 to this power of the spread: well over the
-/// floats' tolerance for ties, and well under [`MISSED`].
-const TIE_BREAK_BITS: usize = 27;
 
 /// A node that the plan wants where no delivery tried could take it.
 pub(super) struct Miss {
@@ -37,8 +34,9 @@ pub(super) struct Reading {
     pub misses: Vec<Miss>,
     /// The nearest attack that uses only the ends of the ranges.
     pub attack: Attack,
-    /// As `(t, sender, sign)`: the broadcast values that are better just off their planned value.
-    nudges: Vec<(usize, usize, i8)>,
+    /// The optimum's own values, and how they were moved off ties.
+    pub plan: Plan<f64>,
+    nudges: Nudges,
 }
 
 /// The states that `masses` stand for. Time `k` pulls the pair apart.
@@ -57,39 +55,21 @@ fn plan<T: Value>(frame: &Frame<'_>, masses: impl Iterator<Item = (Column, T)>) 
 }
 
 pub(super) fn read(frame: &Frame<'_>, basis: &Basis) -> Reading {
-    let (scenario, zoom) = (frame.scenario, |t: usize| 2f64.powi(frame.zoom[t] as i32));
+    let (scenario, schedule) = (frame.scenario, &basis.relaxation.schedule);
     let masses = basis.columns.iter().zip(basis.values());
-    let mut plan = plan(frame, masses.map(|(&column, mass)| (column, mass / zoom(column.t))));
-    let mut steering = Steering::new(scenario, &basis.relaxation.schedule, &plan);
-    let matters = |t: usize, node: usize| t + 1 < frame.k || frame.pair.contains(&node);
-    let (mut misses, mut nudges) = (Vec::new(), Vec::new());
+    let optimum =
+        plan(frame, masses.map(|(&column, mass)| (column, mass / frame.magnification(column.t))));
+    let nudges = Nudges::of_broadcasts(frame, schedule, &optimum);
+    let plan = nudges.in_floats(frame, &optimum);
+    let (mut steering, mut misses) = (Steering::new(scenario, schedule, &plan), Vec::new());
     let mut up = vec![vec![false; scenario.width]; frame.k + 1];
     up[0] = plan.aims[0].iter().map(|&input| input > 0.5).collect();
     for t in 0..frame.k {
-        // The relaxation does not tell a tie from a near tie, and a rule that jumps at ties does.
-        for sender in (scenario.m..scenario.width).filter(|_| scenario.algorithm.rank_limit() > 0) {
-            let (planned, step) =
-                (plan.aims[t][sender], 0.5f64.powi(TIE_BREAK_BITS as i32) / zoom(t));
-            let mut total_miss = |sign: i8| {
-                plan.aims[t][sender] = planned + f64::from(sign) * step;
-                let mut total = 0.0;
-                steering.clone().round(&plan, |node, moved, _| {
-                    let miss = (moved.value - plan.aims[t + 1][node]).abs();
-                    total += if matters(t, node) { miss * zoom(t + 1) } else { 0.0 };
-                });
-                total + MISSED * f64::from(sign.abs())
-            };
-            let tried = [0, -1, 1].map(|sign| (total_miss(sign), sign));
-            let sign =
-                tried.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |best| best.1);
-            plan.aims[t][sender] = planned + f64::from(sign) * step;
-            nudges.extend((sign != 0).then_some((t, sender, sign)));
-        }
         steering.round(&plan, |node, moved, states| {
             let aim = plan.aims[t + 1][node];
             up[t + 1][node] = moved.delivery.is_some_and(|delivery| delivery.is_high(aim));
-            let distance = (moved.value - aim).abs() * zoom(t + 1);
-            if distance > MISSED && matters(t, node) {
+            let distance = (moved.value - aim).abs() * frame.magnification(t + 1);
+            if distance > MISSED && frame.matters(t + 1, node) {
                 misses.push(Miss { t, node, distance, rises: aim > states[t][node] });
             }
         });
@@ -99,8 +79,16 @@ pub(super) fn read(frame: &Frame<'_>, basis: &Basis) -> Reading {
         }
     }
     let last = steering.states[frame.k].iter().minmax().into_option();
-    let spread = last.map_or(0.0, |(low, high)| high - low) * zoom(frame.k);
-    Reading { spread, misses, attack: Attack::pushing(scenario, &up), nudges }
+    let spread = last.map_or(0.0, |(low, high)| high - low) * frame.magnification(frame.k);
+    Reading { spread, misses, attack: Attack::pushing(scenario, &up), plan: optimum, nudges }
+}
+
+impl Reading {
+    /// Tries harder to move the values off their ties.
+    pub fn untie(&mut self, frame: &Frame<'_>, basis: &Basis) {
+        let schedule = &basis.relaxation.schedule;
+        (self.nudges, self.spread) = self.nudges.clone().improved(frame, schedule, &self.plan);
+    }
 }
 
 /// Follows the exact optimum, and replays it. `None` if the floats or the budget do not suffice.
@@ -115,13 +103,10 @@ pub(super) fn execution(
         let below: UBig = &solution.denominator << frame.zoom[column.t];
         (column, Rational::from_parts(numerator, below))
     };
-    let mut plan = plan(frame, basis.columns.iter().zip(solution.numerators.clone()).map(mass));
-    for input in &mut plan.aims[0] {
-        *input = input.clone().clamp(ratio(0, 1), ratio(1, 1));
-    }
-    for &(t, sender, sign) in &reading.nudges {
-        let step = UBig::ONE << (TIE_BREAK_BITS + frame.zoom[t]);
-        plan.aims[t][sender] += Rational::from_parts(sign.into(), step);
-    }
+    let plan = plan(frame, basis.columns.iter().zip(solution.numerators.clone()).map(mass));
+    let hairs = |t: usize, count: i8| {
+        Rational::from_parts(count.into(), UBig::ONE << (HAIR_BITS + frame.zoom[t]))
+    };
+    let plan = reading.nudges.applied(frame, &plan, hairs);
     steering::realise(system, frame.scenario, &basis.relaxation.schedule, &plan, frame.budget)
 }

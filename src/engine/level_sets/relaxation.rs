@@ -11,7 +11,7 @@ use super::rows::{Row, RowId, Table, Tables};
 use crate::budget::Budget;
 use crate::protocol::range::Slots;
 use crate::protocol::scenario::Scenario;
-use crate::protocol::schedule::{Choice, Question, orders_of, schedule_of};
+use crate::protocol::schedule::{Choice, Question, orders_of};
 
 /// What stays the same throughout the tree of one fault set and pair.
 pub(super) struct Frame<'a> {
@@ -81,6 +81,15 @@ impl<'a> Frame<'a> {
         self.range(t).len() as Slots - 1
     }
 
+    pub fn magnification(&self, t: usize) -> f64 {
+        2f64.powi(self.zoom[t] as i32)
+    }
+
+    /// Whether the state of `node` at time `t` bears on the objective.
+    pub fn matters(&self, t: usize, node: usize) -> bool {
+        t < self.k || self.pair.contains(&node)
+    }
+
     /// By how many bits time `t ≥ 1` is magnified over the time before.
     #[inline(always)]
     pub fn growth(&self, t: usize) -> usize {
@@ -129,7 +138,7 @@ pub(super) struct Relaxation {
 
 impl Relaxation {
     pub fn new(frame: &Frame<'_>, path: Vec<(Question, bool)>, cache: &mut Tables) -> Self {
-        let schedule = schedule_of(&path);
+        let schedule = frame.scenario.schedule_of(&path);
         let table = |t: usize| cache.get(frame.scenario, &schedule, t);
         Self { tables: (0..frame.k).map(table).collect(), path, schedule }
     }
@@ -143,10 +152,10 @@ impl Relaxation {
     ) -> Self {
         let path = self.path.iter().copied().chain([(question, yes)]).collect();
         match question {
-            Question::Order { .. } => {
+            Question::Order { .. } if frame.scenario.algorithm.rank_limit() == 0 => {
                 Self { path, schedule: self.schedule.clone(), tables: self.tables.clone() }
             }
-            Question::Schedule(_) => Self::new(frame, path, cache),
+            _ => Self::new(frame, path, cache),
         }
     }
 

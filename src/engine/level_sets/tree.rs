@@ -107,7 +107,7 @@ impl Search<'_> {
         if (self.roots.is_empty() && !has_work) || self.lower >= *self.task.ceiling {
             // Under a rule that jumps at ties, the bound may be approached and never reached.
             let jumps = scenario.algorithm.rank_limit() > 0;
-            Some(if jumps { StopReason::Method } else { StopReason::Precision })
+            Some(if jumps { StopReason::Ties } else { StopReason::Precision })
         } else if self.branched >= self.task.effort {
             Some(StopReason::Effort)
         } else if bytes > MEMORY {

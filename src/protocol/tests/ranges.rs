@@ -4,7 +4,7 @@ use itertools::Itertools;
 use crate::number::Rational;
 use crate::protocol::range::Slots;
 use crate::protocol::scenario::Scenario;
-use crate::protocol::schedule::Choice;
+use crate::protocol::schedule::{Choice, Question};
 use crate::protocol::{Execution, Messages, Rule, System, random, samples};
 
 /// True answers about `run` to a random half of all questions.
@@ -44,15 +44,20 @@ fn truths(
     schedule
 }
 
-/// The value in a slot; a broadcast one is taken to the nearer end if it is out of range.
-fn value(system: &System, scenario: &Scenario, run: &Execution, t: usize, slot: usize) -> Rational {
+/// The value in a slot, as it is sent.
+fn sent(system: &System, scenario: &Scenario, run: &Execution, t: usize, slot: usize) -> Rational {
     let (age, node) = (slot / scenario.width, scenario.nodes[slot % scenario.width]);
     if !run.script().is_faulty(node) {
         return run.states(t - age)[node].clone();
     }
-    let (low, high) = run.hull(t, 1);
     let receiver = run.fault_free().iter().find(|&&to| system.graph_at(t).has_edge(node, to));
-    receiver.map_or(low.clone(), |&to| run.message(t, node, to).clone().clamp(low, high))
+    receiver.map_or(Rational::ZERO, |&to| run.message(t, node, to).clone())
+}
+
+/// The same, with a broadcast value that is out of range taken to the nearer end.
+fn value(system: &System, scenario: &Scenario, run: &Execution, t: usize, slot: usize) -> Rational {
+    let (low, high) = run.hull(t, scenario.window);
+    sent(system, scenario, run, t, slot).clamp(low, high)
 }
 
 #[test]
@@ -75,7 +80,18 @@ fn every_literal_step_lies_within_its_range() {
             let faulty = rng.choice(system.fault_sets().collect_vec()).unwrap();
             let run = random::execution(&system, &faulty, 4, &mut rng).unwrap();
             let scenario = Scenario::new(&system, &faulty);
-            let schedule = truths(&system, &scenario, &run, &mut rng);
+            let mut path = truths(&system, &scenario, &run, &mut rng)
+                .into_iter()
+                .map(|(choice, yes)| (Question::Schedule(choice), yes))
+                .collect_vec();
+            for _ in 0..20 {
+                let (t, a, b) =
+                    (rng.usize(..4), rng.usize(..scenario.width), rng.usize(..scenario.width));
+                let [high, low] = [a, b].map(|slot| sent(&system, &scenario, &run, t, slot));
+                path.push((Question::Order { t, a, b }, high > low || (high == low && rng.bool())));
+            }
+            rng.shuffle(&mut path);
+            let schedule = scenario.schedule_of(&path);
             let one = Rational::from(scenario.denominator().unwrap());
             for t in 0..run.rounds() {
                 let values = (0..scenario.slots(t))
