@@ -137,7 +137,7 @@ fn flaws_in_the_witness_and_the_model_are_rejected() {
             ("the spread has no bound", |c| c["model"]["faulty"] = json!(["0", "1"])),
             ("the algorithm is undefined", |c| c["model"]["f"] = json!(2)),
             ("the counts are not those of the model", |c| c["graph"]["edges"] = json!(11)),
-            ("reads schema 1", |c| c["schema"] = json!(2)),
+            ("reads schemas 1 to 2", |c| c["schema"] = json!(3)),
         ],
     );
 }
@@ -145,25 +145,38 @@ fn flaws_in_the_witness_and_the_model_are_rejected() {
 #[test]
 fn a_changed_edge_is_rejected_by_the_proof_itself() {
     let text = "a b\nb c\nc d\nd a\na c\nb a\nd b\n";
-    let system = System::new(Graph::parse(text).unwrap(), 0).unwrap();
-    let mut text = Vec::new();
-    iabc::worst_case(&system, 3, &Options::default().with_certificate())
-        .unwrap()
-        .write_certificate(&mut text)
-        .unwrap();
-    // A witness that leaves no spread fits any graph, so only the upper end can object.
-    let mut weakened: Value = serde_json::from_slice(&text).unwrap();
-    weakened["witness"] =
-        json!({"inputs": {"a": 0, "b": 0, "c": 0, "d": 0}, "rounds": [{}, {}, {}]});
-    weakened["lower"] = json!("0");
-    iabc::verify(&weakened.to_string()).unwrap();
+    for (timing, cause) in [("sync", "its rule proves 5/9"), ("delay:2", "fault set {none}")] {
+        let system = System::new(Graph::parse(text).unwrap(), 0).unwrap();
+        let system = system.with_timing(timing.parse().unwrap()).unwrap();
+        let k = if timing == "sync" { 3 } else { 4 };
+        let mut text = Vec::new();
+        let worst = iabc::worst_case(&system, k, &Options::default().with_certificate());
+        worst.unwrap().write_certificate(&mut text).unwrap();
+        // A witness that leaves no spread fits any graph, so only the upper end can object.
+        let mut weakened: Value = serde_json::from_slice(&text).unwrap();
+        weakened["witness"] =
+            json!({"inputs": {"a": 0, "b": 0, "c": 0, "d": 0}, "rounds": vec![json!({}); k]});
+        weakened["lower"] = json!("0");
+        iabc::verify(&weakened.to_string()).unwrap();
+        rejects(
+            &weakened,
+            &[(cause, |c| {
+                list(&mut c["model"]["edges"]).retain(|edge| *edge != json!(["c", "d"]));
+                c["graph"]["edges"] = json!(6);
+            })],
+        );
+    }
+}
+
+#[test]
+fn a_product_of_matrices_proves_nothing_where_values_are_trimmed() {
     rejects(
-        &weakened,
-        &[("fault set {none}: pair ", |c| {
-            list(&mut c["model"]["edges"]).retain(|edge| *edge != json!(["c", "d"]));
-            c["graph"]["edges"] = json!(6);
-        })],
+        &certificate("complete:4", 1, "sync", 1),
+        &[("not a product of matrices", |c| c["proof"][0]["by"] = json!("product"))],
     );
+    let linear = certificate("circulant:5:1", 0, "sync", 60);
+    assert_eq!((&linear["schema"], &linear["proof"][0]["by"]), (&json!(2), &json!("product")));
+    rejects(&linear, &[("its rule proves", |c| c["proof"][0]["upper"] = json!("1e-9"))]);
 }
 
 #[test]

@@ -27,10 +27,11 @@ fn check_decides_a_claimed_bound_and_validity() {
     }
 }
 
-const HOPELESS: &str = "search complete:8 -f 2 -k 4 --engine z3 --json";
+const HOPELESS: &str = "search core:12 -f 2 -k 4 --engine z3 --encoding literal --json";
 
 fn assert_bounded(found: &serde_json::Value) {
     assert_eq!([&found["status"], &found["upper"]], ["bounded", "1"]);
+    assert!(found["stopped"] == "time" || found["stopped"] == "interrupted");
     assert_eq!(found["witness"]["rounds"].as_array().unwrap().len(), 4);
 }
 
