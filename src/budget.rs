@@ -21,6 +21,8 @@ pub struct Budget {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum StopReason {
+    /// The interval is as narrow as was asked for.
+    Gap,
     /// The deadline passed.
     Time,
     /// The budget was cancelled, as by Ctrl-C.
@@ -94,6 +96,7 @@ impl StopReason {
     /// The word for JSON.
     pub(crate) fn key(self) -> &'static str {
         match self {
+            Self::Gap => "gap",
             Self::Time => "time",
             Self::Interrupted => "interrupted",
             Self::Memory => "memory",
@@ -110,10 +113,11 @@ impl StopReason {
 impl fmt::Display for StopReason {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(match self {
+            Self::Gap => "the gap that was asked for is reached",
             Self::Time => "the time ran out; more time can help",
             Self::Interrupted => "it was interrupted; more time can help",
             Self::Memory => "the search filled its memory; more time will not help, shards may",
-            Self::Effort => "its fixed effort was used up; `iabc search` goes further",
+            Self::Effort => "its fixed effort was used up; with --timeout it goes on",
             Self::Size => "the case is past the engine's size limits; more time will not help",
             Self::Method => "the engine's method leaves this gap; more time will not help",
             Self::Ties => "the rule jumps at ties, and no execution need reach the upper end; more time will not help",

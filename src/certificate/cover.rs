@@ -5,11 +5,12 @@ use std::collections::HashSet;
 use itertools::Itertools;
 
 use super::format::{Cases, FaultSet, Pair};
-use crate::error::{Error, Result, bail};
+use crate::error::{Result, bail};
+use crate::graph::NameIndex;
 use crate::graph::symmetry::{Permutation, add_orbit, is_automorphism};
 use crate::limits;
 use crate::protocol::System;
-use crate::protocol::range::MOST_SLOTS;
+use crate::protocol::range::Slots;
 use crate::protocol::scenario::Scenario;
 
 /// The listed fault sets, if they cover [`System::largest_fault_sets`].
@@ -37,42 +38,53 @@ pub(super) fn fault_sets(system: &System, cases: &Cases<'_>) -> Result<Vec<Vec<u
     }
 }
 
-/// The listed pairs in the scenario's numbers, if they cover the pairs that its fault set is largest
-/// for. Where mirroring every value swaps the higher node and the lower, one order is enough.
+/// The higher and the lower side of a listed case, in the scenario's numbers.
+pub(super) fn sides(
+    index: &NameIndex<'_>,
+    scenario: &Scenario,
+    case: &Pair<'_>,
+) -> Result<[Slots; 2]> {
+    let (high, low) = match (&case.pair, &case.sets) {
+        (Some(pair), None) => (index.set(pair).map(|_| &pair[..1])?, &pair[1..]),
+        (None, Some([high, low])) if !high.is_empty() && !low.is_empty() => (&high[..], &low[..]),
+        _ => bail!("a case has a `pair`, or two `sets` that are not empty"),
+    };
+    let bit = |node: usize| match scenario.nodes[..scenario.m].binary_search(&node) {
+        Ok(number) => Ok(1 << number),
+        Err(_) => bail!("a listed pair has a faulty node"),
+    };
+    let bits = |names: &[String]| index.set(names)?.into_iter().map(bit).sum::<Result<Slots>>();
+    Ok([bits(high)?, bits(low)?])
+}
+
+/// Fails unless each pair that the fault set is largest for is the image of one for which `is_proved`
+/// rules out a wider gap with the first node highest and the second lowest. Where mirroring every
+/// value swaps the higher node and the lower, one order is enough.
 pub(super) fn pairs(
     system: &System,
     scenario: &Scenario,
     set: &FaultSet<'_>,
-) -> Result<Vec<[usize; 2]>> {
-    if scenario.m > MOST_SLOTS {
-        bail!("{} fault-free nodes are over the limit of {MOST_SLOTS} for trees", scenario.m);
-    }
-    let (index, fault_free) = (system.graph().index(), &scenario.nodes[..scenario.m]);
+    is_proved: impl Fn([usize; 2]) -> bool,
+) -> Result<()> {
     let maps = symmetries(system, &set.symmetries, scenario.faulty())?;
     let (is_mirrored, extensions) = (system.is_mirrored(), system.extensions(scenario.faulty()));
-    let (mut listed, mut covered) = (Vec::new(), HashSet::new());
-    for case in &set.pairs {
-        let [p, q] = &case.pair;
-        let is_reverse = |other: &Pair<'_>| other.pair[0] == *q && other.pair[1] == *p;
-        let pair = index.set(&case.pair)?;
-        if is_mirrored || set.pairs.iter().any(is_reverse) {
-            add_orbit(pair, &maps, &mut covered);
-        }
-        let number = |name: &String| {
-            let found = fault_free.binary_search(&index.node(name)?);
-            found.map_err(|_| Error::new("a listed pair has a faulty node"))
-        };
-        listed.push([number(&case.pair[0])?, number(&case.pair[1])?]);
+    let is_settled = |&[p, q]: &[usize; 2]| match is_mirrored {
+        true => is_proved([p, q]) || is_proved([q, p]),
+        false => is_proved([p, q]) && is_proved([q, p]),
+    };
+    let named = |pair: [usize; 2]| pair.map(|a| scenario.nodes[a]).to_vec();
+    let mut covered = HashSet::new();
+    for pair in (0..scenario.m).array_combinations().filter(is_settled) {
+        add_orbit(named(pair), &maps, &mut covered);
     }
-    let needed = |pair: &Vec<usize>| extensions.all_take(pair[0], pair[1]);
-    let mut pairs = fault_free.iter().copied().combinations(2).filter(needed);
-    match pairs.find(|pair| !covered.contains(pair)) {
+    let mut pairs = (0..scenario.m).array_combinations().map(named);
+    match pairs.find(|pair| !covered.contains(pair) && extensions.all_take(pair[0], pair[1])) {
         Some(missing) => bail!(
             "the pair {} is not covered{}",
             system.graph().labels(&missing),
             if is_mirrored { "" } else { " in both orders, and the rule is lopsided" }
         ),
-        None => Ok(listed),
+        None => Ok(()),
     }
 }
 

@@ -79,6 +79,8 @@ pub(crate) enum Justification<'a> {
     OneRound(#[serde(borrow)] Cases<'a>),
     /// The rounds are a product of matrices, which the checker multiplies out. Since version 2.
     Product,
+    /// Pair distances under all fault sets at once, which the checker works out. Since version 2.
+    Distances,
     /// A tree for each listed fault set and pair.
     Cases(#[serde(borrow)] Cases<'a>),
 }
@@ -93,24 +95,49 @@ pub(crate) struct Cases<'a> {
     pub fault_sets: Vec<FaultSet<'a>>,
 }
 
-/// Pairs that, with their images under `symmetries`, are all pairs of fault-free nodes.
+/// Proofs for pairs that, with their images under `symmetries`, are all pairs of fault-free nodes.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct FaultSet<'a> {
     pub faulty: Vec<String>,
     pub symmetries: Vec<Vec<String>>,
+    /// Whether the pairs count as proved whose distance, as the checker finds it, is within the
+    /// bound. Since version 2.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub distances: bool,
+    /// Whether the trees speak only of executions in which twins are sorted. Since version 2.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub sorted_twins: bool,
     #[serde(borrow)]
     pub pairs: Vec<Pair<'a>>,
 }
 
-/// The proof that the first node ends at most `upper` above the second.
+/// The proof that the first node of `pair` ends at most `upper` above the second; or, since version
+/// 2, that no node of the first of `sets` ends further above another of the second.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Pair<'a> {
-    pub pair: [String; 2],
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pair: Option<[String; 2]>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sets: Option<[Vec<String>; 2]>,
     /// In preorder: a question, its subtree for yes, its subtree for no.
     #[serde(borrow)]
     pub tree: Vec<NodeText<'a>>,
+}
+
+impl Justification<'_> {
+    /// Whether version 1 of the format has all that this uses.
+    pub fn is_in_version_1(&self) -> bool {
+        let is_plain = |set: &FaultSet<'_>| {
+            !set.distances && !set.sorted_twins && set.pairs.iter().all(|case| case.sets.is_none())
+        };
+        match self {
+            Self::Validity | Self::Chain(_) | Self::OneRound(_) => true,
+            Self::Cases(cases) => cases.fault_sets.iter().all(is_plain),
+            Self::Product | Self::Distances => false,
+        }
+    }
 }
 
 /// A [`TreeNode`] kept as text until it is checked, so that a large tree stays small in memory.

@@ -9,103 +9,107 @@
 //! otherwise          E_t[A meets S, B ⊄ S] ≤  E_{t−1}[max(0, hi_a − lo_b) over a ∈ A, b ∈ B, a ≠ b]
 //! ```
 //!
-//! and the objective is at most `E_{k−1}[hi_p − lo_q]`. If the weighted sum leaves no `z_t(S)` and
+//! and the objective is at most `E_{k−1}[hi_p − lo_q]` for one pair, and the third right side for
+//! several. If the weighted sum leaves no `z_t(S)` and
 //! no `s_t` with a positive coefficient for `t ≥ 1`, then `E_0[1] ≤ 1` bounds the objective by the
 //! largest coefficient at time 0.
 
-use std::iter::Sum;
-use std::ops::{Mul, Sub};
-
-use dashu_base::BitTest;
+use std::sync::Arc;
 
 use super::format::Multiplier;
+use super::lanes::BLOCK_BITS;
+use super::sum::{Round, Rows, Sum, left};
+use crate::budget::Budget;
 use crate::error::{Error, Result, bail, quoted};
 use crate::number::{self, IBig, Rational};
-use crate::protocol::range::{NextRange, Slots, members};
+use crate::protocol::range::{Slots, in_order};
 use crate::protocol::scenario::Scenario;
-use crate::protocol::schedule::{Question, orders_of};
+use crate::protocol::schedule::Question;
 
-/// Multipliers of up to this many bits are summed in `i128`. A side has at most 32 bits, which
-/// leaves room for 2^30 rows, more than a file can hold.
-const NARROW_BITS: usize = 64;
+/// The most blocks of sets at one time, which are those of 24 slots in no order, and at all times.
+const BLOCKS: usize = 1 << 16;
+const ALL_BLOCKS: usize = 1 << 21;
+/// The most slots under delay, where each block has ends of its own to be stored.
+const DELAYED_SLOTS: usize = 16;
+
+/// Whether the level sets of `k` rounds are few enough to sweep.
+pub(crate) fn fits(scenario: &Scenario, k: usize) -> bool {
+    let slots = scenario.slots(k - 1);
+    let blocks =
+        || in_order(BLOCK_BITS..slots, &scenario.orders(&[], 0), BLOCKS.min(ALL_BLOCKS / k));
+    scenario.denominator().is_some()
+        && (scenario.window == 1 || slots <= DELAYED_SLOTS)
+        && blocks().is_some()
+}
 
 /// The executions of `k` rounds under one fault set.
 #[derive(Clone)]
 pub(super) struct Region<'a> {
     pub scenario: &'a Scenario,
     pub k: usize,
-    denominator: i32,
-    /// For each round, its ranges, and their ends at every set that these allow as a level set.
-    rounds: Vec<(Vec<NextRange>, Vec<(Slots, Ends)>)>,
+    /// Each round as the last leaf had it.
+    rounds: Vec<Arc<Round>>,
 }
-
-/// `(lo, hi)` of each state at one set, in units of `1 / denominator`.
-type Ends = Vec<(i32, i32)>;
-
-/// The terms of the weighted sum that link one time to the one before.
-type Rows<T = IBig> = Vec<(Slots, Slots, T)>;
 
 impl<'a> Region<'a> {
     pub fn new(scenario: &'a Scenario, k: usize) -> Result<Self> {
-        let Some(denominator) = scenario.denominator().filter(|_| scenario.has_few_sets(k)) else {
-            bail!(
-                "{} slots in {k} rounds, or the weights, are over the limit for trees",
-                scenario.slots(k - 1)
-            );
-        };
-        Ok(Self { scenario, k, denominator, rounds: vec![Default::default(); k] })
+        if !fits(scenario, k) {
+            let slots = scenario.slots(k - 1);
+            bail!("{slots} slots in {k} rounds, or the weights, are over the limit for trees");
+        }
+        let mut region = Self { scenario, k, rounds: Vec::new() };
+        region.follow(&[]);
+        Ok(region)
     }
 
-    /// The bound that a leaf proves on `p` minus `q`, for the executions that give the answers in `path`.
-    pub fn bound(
+    /// Makes the rounds those of `path`, keeping the ones that are unchanged.
+    fn follow(&mut self, path: &[(Question, bool)]) {
+        let (schedule, earlier) =
+            (self.scenario.schedule_of(path), std::mem::take(&mut self.rounds));
+        for t in 0..self.k {
+            let ranges = self.scenario.next_ranges(&schedule, t);
+            let same_size = self.rounds.last().filter(|_| self.scenario.window == 1);
+            let known =
+                earlier.get(t).into_iter().chain(same_size).find(|round| round.ranges == ranges);
+            let round =
+                known.cloned().unwrap_or_else(|| Arc::new(Round::new(self.scenario, t, ranges)));
+            self.rounds.push(round);
+        }
+    }
+
+    /// Checks that a leaf proves no node of `high` to end more than `upper` above another of `low`, in
+    /// the executions that give the answers in `path`.
+    pub fn check(
         &mut self,
-        [p, q]: [usize; 2],
+        ([high, low], upper): ([Slots; 2], &Rational),
         path: &[(Question, bool)],
-        scale: &str,
-        rows: &[Multiplier],
-    ) -> Result<Rational> {
+        (scale, rows): (&str, &[Multiplier]),
+        budget: &Budget,
+    ) -> Result<()> {
         let scale = multiplier(scale)?;
         if scale.is_zero() {
             bail!("the scale is zero");
         }
         let mut by_time = self.by_time(rows)?;
-        by_time[self.k] = vec![(1 << p, 0, scale.clone()), (0, 1 << q, scale.clone())];
-        let schedule = self.scenario.schedule_of(path);
-        for t in 0..self.k {
-            self.tabulate(t, self.scenario.next_ranges(&schedule, t));
-        }
-        let narrowed = |rows: &Rows| -> Option<Rows<i128>> {
-            let narrow = |y: &IBig| i128::try_from(y).ok().filter(|_| y.bit_len() <= NARROW_BITS);
-            rows.iter().map(|(a, b, y)| Some((*a, *b, narrow(y)?))).collect()
+        by_time[self.k] = objective([high, low], &scale);
+        self.follow(path);
+        let sum = |t: usize| {
+            Sum::new(&self.rounds[t], self.scenario.orders(path, t), &by_time[t + 1], &by_time[t])
         };
-        let largest = match by_time.iter().map(narrowed).collect::<Option<Vec<_>>>() {
-            Some(by_time) => self.largest_at_start(path, &by_time)?.into(),
-            None => self.largest_at_start(path, &by_time)?,
-        };
-        Ok(Rational::from(largest) / Rational::from(scale * self.denominator))
-    }
-
-    /// The largest coefficient of the weighted sum at time 0, if none is positive later.
-    fn largest_at_start<T>(&self, path: &[(Question, bool)], by_time: &[Rows<T>]) -> Result<T>
-    where
-        T: Clone + Ord + From<i32> + Sum + Sub<Output = T> + Mul<Output = T>,
-    {
-        let mut largest = T::from(0);
-        for t in 0..self.k {
-            let orders: Vec<_> = orders_of(path).filter(|order| order.0 == t).collect();
-            let is_in_order =
-                |set: Slots| orders.iter().all(|(_, a, b)| set >> a & 1 >= set >> b & 1);
-            for (set, ends) in self.rounds[t].1.iter().filter(|(set, _)| is_in_order(*set)) {
-                let earned = weighted(&by_time[t + 1], |a, b| right(a, b, ends));
-                let spent = weighted(&by_time[t], |a, b| left(a, b, *set) * self.denominator);
-                if t == 0 {
-                    largest = largest.max(earned - spent);
-                } else if earned > spent {
-                    bail!("the multipliers leave the level set {set:#b} of time {t} unbounded");
-                }
+        for t in 1..self.k {
+            if budget.is_spent() {
+                bail!("the check was stopped");
+            } else if let Some((_, set)) = sum(t).largest(&IBig::ZERO) {
+                bail!("the multipliers leave the level set {set:#b} of time {t} unbounded");
             }
         }
-        Ok(largest)
+        let unit = Rational::from(scale * self.scenario.denominator().unwrap_or(1));
+        let largest =
+            sum(0).largest(&(upper * &unit).floor()).map_or(IBig::ZERO, |(value, _)| value);
+        match Rational::from(largest.max(IBig::ZERO)) / unit {
+            proved if proved > *upper => bail!("the leaf proves {proved}, not the claimed {upper}"),
+            _ => Ok(()),
+        }
     }
 
     fn by_time(&self, rows: &[Multiplier]) -> Result<Vec<Rows>> {
@@ -127,47 +131,13 @@ impl<'a> Region<'a> {
             None => Ok(by_time),
         }
     }
-
-    /// Makes `rounds[t]` the table of `ranges`, unless the leaf before left it so.
-    fn tabulate(&mut self, t: usize, ranges: Vec<NextRange>) {
-        if self.rounds[t].0 != ranges {
-            let with_ends = |set: Slots| {
-                Some((set, ranges.iter().map(|range| range.ends(set)).collect::<Option<_>>()?))
-            };
-            let sets =
-                (0..1 << self.scenario.slots(t)).filter(|&set| self.scenario.splits_states(t, set));
-            let table = sets.filter_map(with_ends).collect();
-            self.rounds[t] = (ranges, table);
-        }
-    }
 }
 
-fn weighted<T>(rows: &Rows<T>, side: impl Fn(Slots, Slots) -> i32) -> T
-where
-    T: Clone + From<i32> + Sum + Mul<Output = T>,
-{
-    let terms = rows.iter().map(|(a, b, y)| (y, side(*a, *b))).filter(|term| term.1 != 0);
-    terms.map(|(y, side)| y.clone() * T::from(side)).sum()
-}
-
-/// The right side of the row `(a, b)` at a set with these `ends`.
-fn right(a: Slots, b: Slots, ends: &Ends) -> i32 {
-    let highest = |slots: Slots| members(slots).map(|slot| ends[slot].1).max().unwrap_or(0);
-    let lowest = |slots: Slots| members(slots).map(|slot| ends[slot].0).min().unwrap_or(i32::MAX);
-    match (a, b) {
-        (_, 0) => highest(a),
-        (0, _) => -lowest(b),
-        _ if a & b == 0 => (highest(a) - lowest(b)).max(0),
-        _ => members(a).map(|slot| ends[slot].1 - lowest(b & !(1 << slot))).fold(0, i32::max),
-    }
-}
-
-/// The left side of the row `(a, b)` at `set`.
-fn left(a: Slots, b: Slots, set: Slots) -> i32 {
-    match (a, b) {
-        (_, 0) => i32::from(a & set != 0),
-        (0, _) => -i32::from(b & set != 0),
-        _ => i32::from(a & set != 0 && b & !set != 0),
+/// The rows of the last time whose right sides, times `scale`, bound the gap from `high` to `low`.
+pub(crate) fn objective([high, low]: [Slots; 2], scale: &IBig) -> Rows {
+    match (high.count_ones(), low.count_ones()) {
+        (1, 1) => vec![(high, 0, scale.clone()), (0, low, scale.clone())],
+        _ => vec![(high, low, scale.clone())],
     }
 }
 

@@ -1,16 +1,20 @@
 //! A lemma `c(rounds) ≤ upper` follows from its justification.
 
+use itertools::Itertools;
 use rayon::prelude::*;
 
-use super::format::{Cases, Justification, Lemma, Pair};
+use super::distance::{self, Distances};
+use super::format::{Cases, FaultSet, Justification, Lemma, Pair};
 use super::leaf::Region;
 use super::one_round::Counter;
 use super::{cover, product, tree};
 use crate::budget::Budget;
 use crate::error::{Error, Result, bail};
+use crate::graph::symmetry::twins;
 use crate::limits;
 use crate::number::{Rational, digits};
 use crate::protocol::System;
+use crate::protocol::range::{Slots, members};
 use crate::protocol::scenario::Scenario;
 
 /// Checks `lemma`, taking the `earlier` ones as proved. It also fails if `budget` ends first.
@@ -26,6 +30,7 @@ pub(crate) fn check_lemma(
         Justification::OneRound(cases) if lemma.rounds == 1 => by_counting(system, cases, budget)?,
         Justification::OneRound(_) => bail!("counting settles one round only"),
         Justification::Product => by_product(system, lemma.rounds, budget)?,
+        Justification::Distances => by_distances(system, lemma.rounds, budget)?,
         Justification::Cases(cases) => return check_cases(system, lemma, cases, budget),
     };
     if proved > lemma.upper.0 {
@@ -90,27 +95,90 @@ fn by_product(system: &System, rounds: usize, budget: &Budget) -> Result<Rationa
     Ok(product::widest(&scenario, system.period(), rounds, budget).ok_or_else(stopped)?.spread)
 }
 
-/// Every fault set and every pair of fault-free nodes has a tree, up to checked symmetries.
+/// Every fault set and every pair of fault-free nodes has a proof, up to checked symmetries.
 fn check_cases(
     system: &System,
     lemma: &Lemma<'_>,
     cases: &Cases<'_>,
     budget: &Budget,
 ) -> Result<()> {
-    for (faulty, listed) in cover::fault_sets(system, cases)?.iter().zip(&cases.fault_sets) {
-        let place = format!("fault set {{{}}}", system.graph().labels(faulty));
-        let scenario = Scenario::new(system, faulty);
-        let pairs = cover::pairs(system, &scenario, listed).map_err(|error| error.at(&place))?;
-        let region = Region::new(&scenario, lemma.rounds).map_err(|error| error.at(&place))?;
-        let flaw = |region: &mut Region<'_>, (&pair, case): (&[usize; 2], &Pair<'_>)| {
-            let error = tree::check(region, pair, &lemma.upper.0, &case.tree, budget).err()?;
-            let names = system.graph().labels(&pair.map(|a| scenario.nodes[a]));
-            Some(error.at(format!("pair {names}")))
+    let (fault_sets, twins) = (cover::fault_sets(system, cases)?, twins(system.graphs()));
+    let flaw = |(faulty, listed): (&Vec<usize>, &FaultSet<'_>)| {
+        let mut scenario = Scenario::new(system, faulty);
+        let checked = match listed.sorted_twins {
+            true if !scenario.may_sort_twins() => {
+                Err(Error::new("twins cannot be sorted under this rule and timing"))
+            }
+            true => {
+                scenario = scenario.with_sorted_twins(&twins);
+                check_fault_set(system, &scenario, lemma, listed, budget)
+            }
+            false => check_fault_set(system, &scenario, lemma, listed, budget),
         };
-        let flaws = pairs.par_iter().zip(&listed.pairs).map_with(region, flaw);
-        if let Some(error) = flaws.find_map_first(|flaw| flaw) {
-            return Err(error.at(place));
-        }
+        Some(checked.err()?.at(format!("fault set {{{}}}", system.graph().labels(faulty))))
+    };
+    fault_sets.par_iter().zip(&cases.fault_sets).find_map_first(flaw).map_or(Ok(()), Err)
+}
+
+fn check_fault_set(
+    system: &System,
+    scenario: &Scenario,
+    lemma: &Lemma<'_>,
+    listed: &FaultSet<'_>,
+    budget: &Budget,
+) -> Result<()> {
+    let (index, upper) = (system.graph().index(), &lemma.upper.0);
+    let region = listed.pairs.first().map(|_| Region::new(scenario, lemma.rounds)).transpose()?;
+    let sides: Vec<_> =
+        listed.pairs.iter().map(|case| cover::sides(&index, scenario, case)).try_collect()?;
+    let distances =
+        listed.distances.then(|| distances(system, scenario, lemma.rounds, budget)).transpose()?;
+    cover::pairs(system, scenario, listed, |[p, q]| {
+        let [high, low] = scenario.extremes_when_sorted([p, q]);
+        sides.iter().any(|sides| sides[0] >> high & sides[1] >> low & 1 == 1)
+            || distances.as_ref().is_some_and(|distances| distances.between(p, q) <= *upper)
+    })?;
+    let Some(region) = region else { return Ok(()) };
+    let flaw = |region: &mut Region<'_>, (&sides, case): (&[Slots; 2], &Pair<'_>)| {
+        let error = tree::check(region, sides, upper, &case.tree, budget).err()?;
+        let named = |side: Slots| {
+            system.graph().labels(&members(side).map(|a| scenario.nodes[a]).collect_vec())
+        };
+        let [high, low] = sides.map(named);
+        Some(error.at(if case.pair.is_some() {
+            format!("pair {high}, {low}")
+        } else {
+            format!("pairs from {{{high}}} to {{{low}}}")
+        }))
+    };
+    let flaws = sides.par_iter().zip(&listed.pairs).map_with(region, flaw);
+    flaws.find_map_first(|flaw| flaw).map_or(Ok(()), Err)
+}
+
+fn require_distances(system: &System) -> Result<()> {
+    if !distance::applies(system) {
+        bail!("pair distances do not apply to this rule or timing");
     }
     Ok(())
+}
+
+fn distances(
+    system: &System,
+    scenario: &Scenario,
+    rounds: usize,
+    budget: &Budget,
+) -> Result<Distances> {
+    require_distances(system)?;
+    let mut distances = Distances::new(scenario);
+    (0..rounds).try_for_each(|_| distances.advance(scenario, budget)).ok_or_else(stopped)?;
+    Ok(distances)
+}
+
+fn by_distances(system: &System, rounds: usize, budget: &Budget) -> Result<Rational> {
+    require_distances(system)?;
+    let mut distances = Distances::for_all_faults(system);
+    (0..rounds)
+        .try_for_each(|_| distances.advance_all_faults(system, budget))
+        .ok_or_else(stopped)?;
+    Ok(distances.widest())
 }

@@ -4,11 +4,14 @@
 //! solver, and imports nothing from an engine.
 
 mod cover;
+pub(crate) mod distance;
 pub(crate) mod format;
-mod leaf;
+mod lanes;
+pub(crate) mod leaf;
 mod lemma;
 pub(crate) mod one_round;
 pub(crate) mod product;
+pub(crate) mod sum;
 mod tree;
 
 use std::fmt;

@@ -5,16 +5,17 @@ use super::leaf::Region;
 use crate::budget::Budget;
 use crate::error::{Error, Result, bail};
 use crate::number::Rational;
+use crate::protocol::range::Slots;
 use crate::protocol::scenario::Scenario;
 use crate::protocol::schedule::{Choice, Question};
 
 /// The deepest path that is checked.
 const DEPTH: usize = 10_000;
 
-/// Checks that in `region` node `pair[0]` ends at most `upper` above node `pair[1]`.
+/// Checks that in `region` no node of `sides[0]` ends more than `upper` above another of `sides[1]`.
 pub(super) fn check(
     region: &mut Region<'_>,
-    pair: [usize; 2],
+    sides: [Slots; 2],
     upper: &Rational,
     tree: &[NodeText<'_>],
     budget: &Budget,
@@ -27,10 +28,7 @@ pub(super) fn check(
         let place = |error: Error| error.at(format!("step {at}"));
         let step = serde_json::from_str(text.0.get()).map_err(|cause| place(Error::new(cause)))?;
         if let TreeNode::Leaf { scale, rows } = &step {
-            let proved = region.bound(pair, &path, scale, rows).map_err(place)?;
-            if proved > *upper {
-                bail!("step {at}: the leaf proves {proved}, not the claimed {upper}");
-            }
+            region.check((sides, upper), &path, (scale, rows), budget).map_err(place)?;
             while path.pop_if(|(_, yes)| !*yes).is_some() {}
             match path.last_mut() {
                 Some((_, yes)) => *yes = false,

@@ -5,8 +5,10 @@ use super::engine::Engines;
 use super::files::Files;
 use super::outputs::Outputs;
 use super::target::{Target, rounds};
-use crate::error::{Error, Result};
+use crate::budget::StopReason;
+use crate::error::{Error, Result, bail};
 use crate::input::place;
+use crate::number::{self, Rational};
 use crate::report::json::document;
 use crate::report::moves::Extent;
 use crate::report::presentation::{Presentation, Section};
@@ -26,6 +28,9 @@ pub struct Search {
     k: Option<usize>,
     #[command(flatten)]
     engines: Engines,
+    /// Stop, with exit code 0, once the upper end is at most 1 + R times the lower
+    #[arg(long, value_name = "R", value_parser = gap, allow_negative_numbers = true)]
+    gap: Option<Rational>,
     /// Prove only part I of N, counted from 0; `iabc merge` joins the parts' certificates
     #[arg(long, value_name = "I/N", requires = "certificate")]
     shard: Option<Shard>,
@@ -43,8 +48,11 @@ impl Search {
         let files = Files::reading(&model.files);
         self.outputs
             .prepare(files.writing("--certificate", self.engines.certificate.as_deref())?)?;
-        let options =
-            Options { shard: self.shard, ..self.engines.options(self.resources.start()?)? };
+        let options = Options {
+            shard: self.shard,
+            gap: self.gap.or(model.gap.clone()),
+            ..self.engines.options(self.resources.start()?)?
+        };
         let searched = match self.outputs.wants_profile() && self.shard.is_none() {
             true => with_profile(system, k, &options),
             false => worst_case(system, k, &options).map(|found| (found, Vec::new())),
@@ -55,15 +63,20 @@ impl Search {
         let certified = self.engines.certify(Some(&found));
         let mut sections = Vec::new();
         if let Some(shard) = self.shard {
-            let state = if found.is_exact() { "finished" } else { "not finished" };
+            let state = if found.stopped.is_none_or(|why| why == StopReason::Gap) {
+                "finished"
+            } else {
+                "not finished"
+            };
             sections.push(Section::new(
                 "shard",
                 format!("{shard} is {state}; only the merged shards bound the worst case"),
             ));
         }
-        let verdict = found.interval().verdict();
+        let is_near = found.stopped == Some(StopReason::Gap);
+        let verdict = if is_near { Verdict::Holds } else { found.interval().verdict() };
         if self.shard.is_some_and(|shard| shard.count > 1) {
-            found.upper = crate::Rational::ONE;
+            found.upper = Rational::ONE;
         }
         sections.extend([
             worst::section(&found.interval(), k).with(worst::stop(found.stopped)),
@@ -77,5 +90,12 @@ impl Search {
         self.outputs.deliver(&presentation, &budget, certified, || {
             document(system, worst::to_json(system, &found))
         })
+    }
+}
+
+fn gap(text: &str) -> Result<Rational> {
+    match number::parse(text)? {
+        gap if gap >= Rational::ZERO => Ok(gap),
+        _ => bail!("the gap is a share of the lower end, such as 0.05, and not negative"),
     }
 }

@@ -1,16 +1,21 @@
 //! The fault sets and pairs that a proof must cover, one from each orbit of the symmetries.
 
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
 use itertools::Itertools;
 
 use crate::budget::Budget;
+use crate::certificate::distance::Distances;
 use crate::certificate::format::{self, NodeText};
-use crate::graph::symmetry::{Permutation, representatives};
+use crate::certificate::leaf;
+use crate::graph::symmetry::{Permutation, representatives, twins};
 use crate::protocol::System;
-use crate::protocol::range::MOST_SLOTS;
+use crate::protocol::range::{Slots, members};
 use crate::protocol::scenario::Scenario;
 use crate::shard::Shard;
 
-/// The most pairs, over all fault sets, that get a tree each.
+/// The most pairs, over all fault sets, that get trees.
 const PAIRS: usize = 1_000_000;
 
 #[derive(Default)]
@@ -21,8 +26,18 @@ pub(crate) struct Cases {
     /// One for each fault set, or none if the cases are too many or too large for trees.
     pub scenarios: Vec<Scenario>,
     stabilisers: Vec<Vec<Permutation>>,
-    /// The position of the scenario, and in its numbers the node that ends higher and the lower.
-    pub pairs: Vec<(usize, [usize; 2])>,
+    /// For each scenario, in its numbers, the node that ends higher and the lower.
+    pub pairs: Vec<Vec<[usize; 2]>>,
+    /// The pair distances of each scenario, for the horizons that have them.
+    distances: Mutex<BTreeMap<usize, Arc<[Distances]>>>,
+}
+
+/// How the pairs of one fault set are proved.
+#[derive(Clone, Default)]
+pub(crate) struct Trees {
+    pub uses_distances: bool,
+    /// The high nodes and the low ones of each tree.
+    pub parts: Vec<([Slots; 2], Vec<NodeText<'static>>)>,
 }
 
 impl Cases {
@@ -40,34 +55,67 @@ impl Cases {
             return Self::default();
         }
         let m = system.n() - cases.fault_sets.iter().map(Vec::len).min().unwrap_or(0);
-        if m <= MOST_SLOTS && cases.fault_sets.len() * m * m / 2 <= PAIRS {
-            cases.list_pairs(system, budget);
+        if m < Slots::BITS as usize
+            && cases.fault_sets.len() * m * m / 2 <= PAIRS
+            && cases.list_pairs(system, budget).is_none()
+        {
+            (cases.scenarios, cases.stabilisers, cases.pairs) = Default::default();
         }
         if let Some(shard) = shard {
-            let mut positions = 0..;
-            cases.pairs.retain(|_| positions.next().is_some_and(|at| shard.owns(at)));
+            cases.keep_those_of(shard);
         }
         cases
     }
 
-    fn list_pairs(&mut self, system: &System, budget: &Budget) {
-        let orders = if system.is_mirrored() { 1 } else { 2 };
-        for (at, faulty) in self.fault_sets.iter().enumerate() {
-            if budget.is_spent() {
-                return (self.scenarios, self.stabilisers, self.pairs) = Default::default();
+    /// `None` if the budget ends, or not even one round is small enough for trees.
+    fn list_pairs(&mut self, system: &System, budget: &Budget) -> Option<()> {
+        let (orders, twins) = (if system.is_mirrored() { 1 } else { 2 }, twins(system.graphs()));
+        for faulty in &self.fault_sets {
+            let mut scenario = Scenario::new(system, faulty);
+            if scenario.may_sort_twins() {
+                scenario = scenario.with_sorted_twins(&twins);
             }
+            (leaf::fits(&scenario, 1) && !budget.is_spent()).then_some(())?;
             let maps =
                 if self.symmetries.is_empty() { Vec::new() } else { system.symmetries(faulty) };
             let (fault_free, extensions) = (system.fault_free(faulty), system.extensions(faulty));
             let number = |node: usize| fault_free.partition_point(|&other| other < node);
             let pairs = fault_free.iter().copied().combinations(2);
             let needed = pairs.filter(|pair| extensions.all_take(pair[0], pair[1]));
-            for pair in representatives(needed, &maps) {
+            let ordered = |pair: Vec<usize>| {
                 let (p, q) = (number(pair[0]), number(pair[1]));
-                self.pairs.extend([(at, [p, q]), (at, [q, p])].into_iter().take(orders));
-            }
-            self.scenarios.push(Scenario::new(system, faulty));
+                [[p, q], [q, p]].into_iter().take(orders)
+            };
+            self.pairs.push(representatives(needed, &maps).flat_map(ordered).collect());
+            self.scenarios.push(scenario);
             self.stabilisers.push(maps);
+        }
+        Some(())
+    }
+
+    /// A fault set's pairs share the root of their tree, so they are dealt out in as few runs as give
+    /// every shard some.
+    fn keep_those_of(&mut self, shard: Shard) {
+        let runs = shard.count.div_ceil(self.pairs.len().max(1));
+        for (at, pairs) in self.pairs.iter_mut().enumerate() {
+            let (count, mut positions) = (pairs.len(), 0..);
+            pairs.retain(|_| {
+                positions.next().is_some_and(|pair| shard.owns(at * runs + pair * runs / count))
+            });
+        }
+    }
+
+    pub fn distances(&self, k: usize) -> Option<Arc<[Distances]>> {
+        self.distances.lock().unwrap_or_else(PoisonError::into_inner).get(&k).cloned()
+    }
+
+    /// Keeps the distances after `k` rounds, one for each fault set, for the trees to prune with.
+    pub fn keep_distances(&self, k: usize, distances: Vec<Distances>) {
+        if !self.scenarios.is_empty() {
+            self.distances
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .insert(k, distances.into());
         }
     }
 
@@ -75,23 +123,32 @@ impl Cases {
         !self.fault_sets.is_empty()
     }
 
-    /// The cases as they stand in a certificate, with a tree for each of `pairs` or for none.
-    pub fn stored(
-        &self,
-        system: &System,
-        trees: Vec<Vec<NodeText<'static>>>,
-    ) -> format::Cases<'static> {
+    /// The cases as they stand in a certificate, with the `trees` of each fault set or of none.
+    pub fn stored(&self, system: &System, trees: Vec<Trees>) -> format::Cases<'static> {
         let names = |nodes: &Vec<usize>| system.graph().names_of(nodes);
-        let listed = |(at, faulty): (usize, &Vec<usize>)| format::FaultSet {
-            faulty: names(faulty),
-            symmetries: self.stabilisers.get(at).into_iter().flatten().map(names).collect(),
-            pairs: Vec::new(),
+        let listed = |(at, (faulty, trees)): (usize, (&Vec<usize>, Trees))| {
+            let case = |(sides, tree): ([Slots; 2], _)| {
+                let nodes =
+                    |side: Slots| members(side).map(|a| self.scenarios[at].nodes[a]).collect();
+                match sides.map(|side| names(&nodes(side))) {
+                    [high, low] if high.len() + low.len() == 2 => format::Pair {
+                        pair: Some([high[0].clone(), low[0].clone()]),
+                        sets: None,
+                        tree,
+                    },
+                    sets => format::Pair { pair: None, sets: Some(sets), tree },
+                }
+            };
+            format::FaultSet {
+                faulty: names(faulty),
+                symmetries: self.stabilisers.get(at).into_iter().flatten().map(names).collect(),
+                distances: trees.uses_distances,
+                sorted_twins: self.scenarios.get(at).is_some_and(Scenario::sorts_twins),
+                pairs: trees.parts.into_iter().map(case).collect(),
+            }
         };
-        let mut fault_sets = self.fault_sets.iter().enumerate().map(listed).collect_vec();
-        for (&(at, pair), tree) in self.pairs.iter().zip(trees) {
-            let name = |node: usize| system.graph().names()[self.scenarios[at].nodes[node]].clone();
-            fault_sets[at].pairs.push(format::Pair { pair: pair.map(name), tree });
-        }
+        let trees = trees.into_iter().chain(std::iter::repeat(Trees::default()));
+        let fault_sets = self.fault_sets.iter().zip(trees).enumerate().map(listed).collect();
         format::Cases { symmetries: self.symmetries.iter().map(names).collect(), fault_sets }
     }
 }

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::cases::Cases;
-use super::interface::{Engine, Outcome, Proof, Task};
+use super::interface::{Engine, Outcome, Proof, Role, Task};
 use crate::attack::steering::{self, Plan};
 use crate::budget::StopReason;
 use crate::certificate::format::Justification;
@@ -13,6 +13,9 @@ use crate::error::Result;
 use crate::number::Rational;
 use crate::protocol::System;
 use crate::protocol::scenario::Scenario;
+
+/// Up to this many fault-free nodes, one round gets trees, which can be checked without counting.
+const TREES_UP_TO: usize = 12;
 
 /// Any number of rounds of a rule that trims nothing.
 pub(super) struct MatrixProduct;
@@ -25,8 +28,8 @@ impl Engine for MatrixProduct {
         product::scenario(system).is_some()
     }
 
-    fn is_direct(&self) -> bool {
-        true
+    fn role(&self, _: &System) -> Role {
+        Role::Direct
     }
 
     fn solve(&self, task: Task<'_>) -> Result<Outcome> {
@@ -40,7 +43,16 @@ impl Engine for MatrixProduct {
 
 impl Engine for Counting {
     fn takes(&self, system: &System, cases: &Cases, k: usize) -> bool {
-        k == 1 && cases.are_listed() && Counter::new(system, cases.fault_sets.len()).is_some()
+        // Where ties matter counting gives only a bound, and trees do better.
+        let is_exact = system.algorithm().rank_limit() == 0;
+        let is_quicker =
+            cases.scenarios.iter().any(|scenario| is_exact && scenario.m > TREES_UP_TO);
+        let is_wanted = k == 1 && cases.are_listed() && (is_quicker || cases.scenarios.is_empty());
+        is_wanted && Counter::new(system, cases.fault_sets.len()).is_some()
+    }
+
+    fn role(&self, system: &System) -> Role {
+        if system.algorithm().rank_limit() == 0 { Role::Direct } else { Role::Search }
     }
 
     fn solve(&self, task: Task<'_>) -> Result<Outcome> {
@@ -70,8 +82,12 @@ fn attained(
     let ones = |ones: &[usize]| {
         (0..scenario.width).map(|node| Rational::from(u8::from(ones.contains(&node)))).collect()
     };
-    let mut aims = vec![ones(&widest.ones)];
-    aims.resize(task.witness.rounds() + 1, ones(&[widest.high]));
+    let (rounds, mut aims) = (task.witness.rounds(), vec![ones(&widest.ones)]);
+    aims.resize(rounds + 1, ones(&[widest.high]));
     let run = steering::realise(task.system, &scenario, &[], &Plan::new(aims), task.budget)?;
-    Ok(task.concluded(run, Some(Proof { upper: widest.spread, by: Some(by) }), StopReason::Method))
+    Ok(task.concluded(
+        run,
+        Some(Proof { rounds, upper: widest.spread, by: Some(by) }),
+        StopReason::Method,
+    ))
 }

@@ -18,12 +18,13 @@ use crate::error::{Result, bail};
 use crate::graph::symmetry::representatives;
 use crate::number::{IBig, Rational};
 use crate::protocol::System;
-use crate::protocol::range::{MOST_SLOTS, NextRange, Slots};
+use crate::protocol::range::{NextRange, Slots};
 use crate::protocol::scenario::Scenario;
 
 /// The most states that one fault set's walk remembers, so as not to visit them again.
 const REMEMBERED: usize = 1 << 18;
-/// The most rounds that are enumerated.
+/// The most nodes and rounds that are enumerated.
+const NODES: usize = 16;
 const ROUNDS: usize = 100;
 
 pub(super) struct Enumeration;
@@ -35,9 +36,9 @@ impl Engine for Enumeration {
             bail!("--engine enumerate does not cover delays; use --engine layers");
         }
         let most_fault_free = system.n() - system.fixed_faulty().map_or(0, <[usize]>::len);
-        if most_fault_free > MOST_SLOTS || k > ROUNDS {
+        if most_fault_free > NODES || k > ROUNDS {
             bail!(
-                "--engine enumerate takes at most {MOST_SLOTS} nodes and {ROUNDS} rounds; \
+                "--engine enumerate takes at most {NODES} nodes and {ROUNDS} rounds; \
                  --engine auto gives an interval"
             );
         }
@@ -68,7 +69,7 @@ impl Engine for Enumeration {
         };
         let mut largest = scenarios.iter().filter(|one| one.faulty().len() == system.most_faulty());
         let is_exact = (k == 1 || largest.all(is_convex)) && walks.iter().all(|walk| walk.complete);
-        let proof = is_exact.then(|| Proof { upper: best.spread(), by: None });
+        let proof = is_exact.then(|| Proof { rounds: k, upper: best.spread(), by: None });
         let found =
             steering::realise(system, best.scenario, &[], &best.plan(), &budget.overtime())?;
         Ok(task.concluded(found, proof, StopReason::Method))

@@ -16,14 +16,23 @@ pub(crate) trait Engine: Sync {
     /// Whether it can take on `k` rounds.
     fn takes(&self, system: &System, cases: &Cases, k: usize) -> bool;
 
-    /// Whether it finds the worst execution without a first attack, and gains nothing from the
-    /// bounds on shorter horizons.
-    fn is_direct(&self) -> bool {
-        false
+    fn role(&self, _system: &System) -> Role {
+        Role::Search
     }
 
     /// Raises the witness and lowers the bound until they meet, or it must stop.
     fn solve(&self, task: Task<'_>) -> Result<Outcome>;
+}
+
+/// What an engine needs, and so when it runs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// It gives a cheap bound and no execution, so it runs before all else.
+    FirstBound,
+    /// It finds the worst execution without a first attack or the bounds on shorter horizons.
+    Direct,
+    /// It starts from an attack and a chained bound.
+    Search,
 }
 
 /// One horizon, which is the witness's number of rounds.
@@ -34,9 +43,13 @@ pub(crate) struct Task<'a> {
     pub witness: Execution,
     /// The bound that is already proved. A witness that reaches it ends the work.
     pub ceiling: &'a Rational,
+    /// The work ends when the bound is at most the witness's spread times this, which is 1 or more.
+    pub tolerance: &'a Rational,
     /// The most branchings.
     pub effort: usize,
     pub budget: &'a Budget,
+    /// Whether the user has set neither a deadline nor a gap.
+    pub is_open_ended: bool,
     /// Whether the proof's justification is needed.
     pub certify: bool,
     pub progress: &'a (dyn Fn(&Progress<'_>) + Sync),
@@ -53,6 +66,8 @@ pub(crate) struct Outcome {
 
 /// A bound on the cases. It is what the engine proved, never adjusted to the witness.
 pub(crate) struct Proof {
+    /// The task's horizon, or a shorter one if the engine got no further.
+    pub rounds: usize,
     pub upper: Rational,
     /// `None` where the bound rests on the engine's word.
     pub by: Option<Justification<'static>>,

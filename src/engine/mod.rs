@@ -3,13 +3,14 @@
 
 mod cases;
 mod closed_form;
+mod distances;
 mod enumerate;
 mod interface;
 mod level_sets;
 mod z3;
 
 pub(crate) use cases::Cases;
-pub(crate) use interface::{Engine, Outcome, Progress, Proof, Task};
+pub(crate) use interface::{Engine, Outcome, Progress, Proof, Role, Task};
 
 use crate::smt::Encoding;
 
@@ -25,13 +26,15 @@ pub(crate) enum Method {
 }
 
 impl Method {
-    /// The engines, of which the first that takes a horizon gets it.
+    /// The engines, of which the first that takes a horizon gets it, after any first bound.
     pub fn engines(self) -> Vec<Box<dyn Engine>> {
         match self {
             Self::Certified => vec![
                 Box::new(closed_form::MatrixProduct),
-                Box::new(level_sets::LevelSets),
                 Box::new(closed_form::Counting),
+                Box::new(distances::AnyFaults),
+                Box::new(distances::EachFaultSet),
+                Box::new(level_sets::LevelSets),
             ],
             Self::Enumerate => vec![Box::new(enumerate::Enumeration)],
             Self::Z3(encoding) => vec![Box::new(z3::Z3(encoding))],

@@ -35,7 +35,7 @@ impl Engine for Z3 {
             upper = found.map(|found| found.max(so_far));
             task.report(&best.spread(), None, done + 1);
         }
-        let proof = upper.map(|upper| Proof { upper, by: None });
+        let proof = upper.map(|upper| Proof { rounds: best.rounds(), upper, by: None });
         let stop = if proof.is_some() { StopReason::Ties } else { StopReason::Method };
         Ok(task.concluded(Some(best), proof, stop))
     }

@@ -9,6 +9,7 @@ use super::{Draft, Format, Options, draft, json, model_file, text};
 use crate::error::{Error, Result, bail, quoted};
 use crate::graph::{Graph, family};
 use crate::limits;
+use crate::number::Rational;
 use crate::protocol::System;
 
 /// A [`System`] with a number of rounds and the results expected of it.
@@ -27,6 +28,8 @@ pub struct Model {
     /// If not, the system has `f = 0`.
     pub(crate) f_given: bool,
     pub(crate) k: Option<usize>,
+    /// The gap at which `search` may stop.
+    pub(crate) gap: Option<Rational>,
     pub(crate) expect: Expectations,
     /// What was assumed or dropped in reading.
     pub(crate) notes: Vec<String>,
@@ -150,6 +153,7 @@ impl Written {
             system,
             f_given: f.is_some(),
             k: flags.k.or(self.k),
+            gap: self.gap,
             expect: self.expect,
             notes: self.notes,
             files: self.files,

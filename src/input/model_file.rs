@@ -65,6 +65,7 @@ pub(super) fn read(text: &str, folder: &Path, flags: &Overrides) -> Result<Writt
         description: model.read("description", Field::string)?.map(String::from),
         periodic: model.get("sequence").is_some(),
         timing,
+        gap: model.read("gap", size)?,
         faulty: model.read("faulty", |field| faulty(field, &written.graphs[0]))?,
         expect: model.read("expect", |field| expectations(field, k))?.unwrap_or_default(),
         f,
@@ -207,12 +208,15 @@ fn weights(field: Field<'_>) -> Result<Weights> {
     Ok(weights)
 }
 
-fn expectations(field: Field<'_>, k: Option<usize>) -> Result<Expectations> {
-    let table = field.table(&EXPECT_KEYS)?;
-    let size = |field: Field<'_>| match field.rational()? {
+fn size(field: Field<'_>) -> Result<Rational> {
+    match field.rational()? {
         value if value < Rational::ZERO => Err(field.expected("a number that is not negative")),
         value => Ok(value),
-    };
+    }
+}
+
+fn expectations(field: Field<'_>, k: Option<usize>) -> Result<Expectations> {
+    let table = field.table(&EXPECT_KEYS)?;
     let spread = |field: Field<'_>| match k {
         Some(_) => size(field),
         None => Err(field.error("this is a spread after k rounds: give `k` above `[expect]`")),

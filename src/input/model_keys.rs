@@ -1,6 +1,6 @@
 //! The keys of a TOML model, by which a text is known to be one.
 
-pub(super) const KEYS: [&str; 19] = [
+pub(super) const KEYS: [&str; 20] = [
     "version",
     "description",
     "graph",
@@ -12,6 +12,7 @@ pub(super) const KEYS: [&str; 19] = [
     "header",
     "f",
     "k",
+    "gap",
     "timing",
     "faulty",
     "rule",

@@ -51,6 +51,7 @@ pub(super) struct Written {
     pub timing: Option<Timing>,
     pub faulty: Option<Vec<String>>,
     pub variant: Variant,
+    pub gap: Option<Rational>,
     pub expect: Expectations,
     pub notes: Vec<String>,
     pub files: Vec<PathBuf>,

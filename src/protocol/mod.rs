@@ -16,6 +16,7 @@ pub(crate) mod samples;
 pub(crate) mod scenario;
 pub(crate) mod schedule;
 mod scripted;
+mod sorted_twins;
 pub(crate) mod stored;
 mod system;
 #[cfg(test)]

@@ -3,6 +3,7 @@
 //! For one schedule the ends of that range are sums of order statistics of the present values. They
 //! are therefore known everywhere once they are known on 0/1 states, where they only count ones.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 /// A set of slots, one bit each.
@@ -17,11 +18,27 @@ pub(crate) fn members(mut slots: Slots) -> impl Iterator<Item = usize> + Clone {
     })
 }
 
-/// The most slots for which every set of slots may be listed.
-pub(crate) const MOST_SLOTS: usize = 16;
-
-/// The most sets that may be listed over all times together.
-pub(crate) const MOST_SETS: usize = 1 << 18;
+/// The sets of the slots in `bits` that break none of the `orders` among them, ascending: none has the
+/// second slot of a pair without the first. `None` if they are more than `most`.
+pub(crate) fn in_order(
+    bits: Range<usize>,
+    orders: &[(usize, usize)],
+    most: usize,
+) -> Option<Vec<Slots>> {
+    let mut sets: Vec<Slots> = vec![0];
+    for slot in bits.clone() {
+        sets.extend_from_within(..);
+        let half = sets.len() / 2;
+        sets[half..].iter_mut().for_each(|set| *set |= 1 << slot);
+        for &(high, low) in
+            orders.iter().filter(|(a, b)| *a.max(b) == slot && *a.min(b) >= bits.start)
+        {
+            sets.retain(|set| set >> high & 1 >= set >> low & 1);
+        }
+        (sets.len() <= most).then_some(())?;
+    }
+    Some(sets)
+}
 
 /// A rule on zeros and ones, in whole units: for each number of ones heard, and the own value 0 and
 /// then 1, the lowest and the highest next value. An impossible case has a lowest above its highest.
@@ -66,6 +83,33 @@ impl NextRange {
             (low, (least..=most).map(|ones| end(ones, 1)).max().filter(|&high| low <= high)?)
         };
         Some(if self.may_skip { (low.min(unmoved), high.max(unmoved)) } else { (low, high) })
+    }
+
+    /// The value 1 in the units of [`Self::ends`].
+    pub fn one(&self) -> i32 {
+        self.one
+    }
+
+    /// All that [`Self::ends`] reads of the slots from `first` on, which are those of `set`: the own
+    /// value and the counts of ones. Where a sender has several slots, it is the slots themselves.
+    #[inline]
+    pub fn signature(&self, first: usize, set: Slots) -> usize {
+        if self.hears_old_values() {
+            return (set >> first) as usize;
+        }
+        let count = |slots: Slots| (set & slots).count_ones() as usize;
+        let droppable = if self.late > 0 { count(self.droppable) } else { 0 };
+        count(1 << self.own)
+            + 2 * (count(self.heard) + (self.heard.count_ones() as usize + 1) * droppable)
+    }
+
+    /// More than any signature of `slots` slots.
+    pub fn signatures(&self, first: usize, slots: usize) -> usize {
+        self.signature(first, ((1 << slots) - 1) >> first << first) + 1
+    }
+
+    fn hears_old_values(&self) -> bool {
+        u64::from(self.heard) >> self.width != 0
     }
 
     /// The most values like those of `set` that the node can be made to hear: the Byzantine senders

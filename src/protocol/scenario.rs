@@ -8,7 +8,7 @@
 use std::collections::HashMap;
 
 use super::average::Average;
-use super::range::{MOST_SETS, MOST_SLOTS, NextRange, Responses, Slots};
+use super::range::{NextRange, Responses, Slots};
 use super::rule::{Algorithm, Rank};
 use super::schedule::{self, Choice, Schedule, answer};
 use super::system::System;
@@ -25,6 +25,8 @@ pub(crate) struct Scenario {
     pub algorithm: Algorithm,
     pub late: usize,
     pub window: usize,
+    /// Classes of fault-free twins whose states are taken to fall along the class at every time.
+    pub(super) sorted: Vec<Vec<usize>>,
     inboxes: Vec<Vec<Inbox>>,
     /// The least common denominator of all weights, and the responses in its units for each number
     /// of values heard. `None` if it is beyond `i32`, or the nodes are too many for sets of slots.
@@ -65,13 +67,23 @@ impl Scenario {
         let round = |t: usize| nodes[..m].iter().map(|&node| inbox(t, node)).collect();
         let inboxes = (0..system.period()).map(round).collect();
         let (late, window) = (system.late(), system.window());
-        let mut scenario = Self { nodes, m, width, algorithm, late, window, inboxes, tables: None };
+        let mut scenario = Self {
+            nodes,
+            m,
+            width,
+            algorithm,
+            late,
+            window,
+            sorted: Vec::new(),
+            inboxes,
+            tables: None,
+        };
         scenario.tables = scenario.tabulated();
         scenario
     }
 
     fn tabulated(&self) -> Option<(i32, HashMap<usize, Responses>)> {
-        (self.width <= Slots::BITS as usize).then_some(())?;
+        (self.width < Slots::BITS as usize).then_some(())?;
         let mut degrees: Vec<_> = self.inboxes.iter().flatten().map(|inbox| inbox.heard).collect();
         degrees.sort_unstable();
         degrees.dedup();
@@ -112,11 +124,6 @@ impl Scenario {
     /// How many of them, from the first on, hold states of fault-free nodes.
     pub fn states(&self, t: usize) -> usize {
         self.m * self.window.min(t + 1)
-    }
-
-    /// Whether the sets of slots of `k` rounds are few enough to list.
-    pub fn has_few_sets(&self, k: usize) -> bool {
-        self.slots(k - 1) <= MOST_SLOTS && k << self.slots(k - 1) <= MOST_SETS
     }
 
     /// The unit of [`NextRange::ends`] is one over this; `None` if the scenario has no such tables.
@@ -175,12 +182,5 @@ impl Scenario {
             }
         }
         range
-    }
-
-    /// Whether `set` can be a level set of time `t` at all. Levels lie within the range of the
-    /// states: a broadcast value outside it has no weight, and counts as the nearer end.
-    pub fn splits_states(&self, t: usize, set: Slots) -> bool {
-        let states = Slots::MAX >> (Slots::BITS as usize - self.states(t));
-        set & states != 0 && set & states != states
     }
 }

@@ -33,15 +33,10 @@ impl<'a> Lemmas<'a> {
         Self { system, are_checked, stated: Vec::new(), parts: Vec::new() }
     }
 
-    /// Records an engine's bound on `c(rounds)`, and returns the lemma's number; `None` if `budget`
+    /// Records an engine's bound, and returns the lemma's number; `None` if `budget`
     /// ends before it is checked.
-    pub fn proved(
-        &mut self,
-        rounds: usize,
-        proof: Proof,
-        budget: &Budget,
-    ) -> Result<Option<usize>> {
-        let (log, is_checkable) = (log10(&proof.upper), proof.by.is_some());
+    pub fn proved(&mut self, proof: Proof, budget: &Budget) -> Result<Option<usize>> {
+        let (rounds, log, is_checkable) = (proof.rounds, log10(&proof.upper), proof.by.is_some());
         // A bound without a justification gets one that no checker accepts for it.
         let by = proof.by.unwrap_or(Justification::Validity);
         let lemma = Lemma { rounds, upper: Exact(proof.upper), by };

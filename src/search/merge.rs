@@ -12,6 +12,7 @@ use crate::certificate::format::{Document, Justification, Lemma};
 use crate::certificate::{self, Certified, Rejection};
 use crate::error::{Error, Result, bail};
 use crate::number::Rational;
+use crate::protocol::stored::LATEST_SCHEMA;
 
 /// How many missing shards a message lists.
 const LISTED: usize = 20;
@@ -103,7 +104,12 @@ fn joined(mut shards: Vec<Document<'_>>) -> Result<Document<'_>> {
     let least = bounded.min_by(|a, b| a.0.0.cmp(&b.0.0));
     let best = shards.into_iter().min_by(|a, b| b.lower.0.cmp(&a.lower.0));
     let (Some((upper, proof)), Some(best)) = (least, best) else { bail!("no shard has a proof") };
-    Ok(Document { upper, proof, shard: None, ..best })
+    let schema = if proof.iter().all(|lemma| lemma.by.is_in_version_1()) {
+        best.schema
+    } else {
+        LATEST_SCHEMA
+    };
+    Ok(Document { schema, upper, proof, shard: None, ..best })
 }
 
 /// `proof`, with the pairs of the last lemma of `other` added to its own last lemma.
@@ -114,6 +120,7 @@ fn with_trees_of<'a>(mut proof: Vec<Lemma<'a>>, mut other: Vec<Lemma<'a>>) -> Ve
         ours.upper.0 = theirs.upper.0.max(ours.upper.0.clone());
         for (set, more) in cases.fault_sets.iter_mut().zip(more.fault_sets) {
             set.pairs.extend(more.pairs);
+            set.distances |= more.distances;
         }
     }
     proof

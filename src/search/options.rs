@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::budget::Budget;
 use crate::engine::{Method, Progress};
+use crate::number::Rational;
 use crate::shard::Shard;
 
 /// How a search runs. It uses the current `rayon` thread pool, and its answer does not depend on it.
@@ -14,6 +15,7 @@ pub struct Options {
     /// Whether each bound goes through the checker before it is believed.
     pub(crate) self_check: bool,
     pub(crate) method: Method,
+    pub(crate) gap: Option<Rational>,
     pub(crate) shard: Option<Shard>,
     pub(crate) progress: Option<Arc<Watcher>>,
 }
@@ -27,10 +29,20 @@ impl Options {
         Self { budget, ..self }
     }
 
+    /// Stop once the upper end is at most `1 + gap` times the lower. A negative gap counts as 0.
+    #[must_use]
+    pub fn with_gap(self, gap: Rational) -> Self {
+        Self { gap: Some(gap.max(Rational::ZERO)), ..self }
+    }
+
     /// Keep the proof, for [`Worst::write_certificate`](crate::Worst::write_certificate).
     #[must_use]
     pub fn with_certificate(self) -> Self {
         Self { certify: true, ..self }
+    }
+
+    pub(super) fn report(&self, now: &Progress<'_>) {
+        self.progress.iter().for_each(|show| show(now));
     }
 
     /// A build with debug assertions, which all tests use, checks every search. A shard's bound is

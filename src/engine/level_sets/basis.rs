@@ -1,19 +1,46 @@
 //! A basis of the relaxation, in the form that a few tight rows among many columns call for.
 //!
 //! The *kernel* is the square matrix of the tight rows on the basic columns. All other rows have a
-//! basic slack, and are not stored at all. Only the row of the inputs has a right-hand side, so the
-//! point is one column of the kernel's inverse, and the objective is that row's dual.
+//! basic slack, and are not stored at all. Apart from the passing rows of [`RowId::Entry`], only the
+//! row of the inputs has a right-hand side, so the point is one column of the kernel's inverse, and
+//! the objective is that row's dual.
 
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::goal::Goal;
 use super::inverse::{Inverse, add_scaled};
-use super::relaxation::{Column, Frame, Placed, Relaxation};
+use super::pool::{Column, Layout};
+use super::relaxation::{Frame, Placed, Relaxation};
 use super::rows::{RowId, Tables};
 use super::tolerance::NUDGE;
-use crate::protocol::schedule::{Choice, Question, orders_of};
+use crate::protocol::range::Slots;
+use crate::protocol::schedule::{Choice, Question};
+
+/// The sets of an incomplete pool that a waiting node keeps, at each time.
+const SETS_SAVED: usize = 96;
 
 /// A basis in little memory, for a node that waits its turn.
+#[derive(Default)]
 pub(super) struct SavedBasis {
     rows: Box<[(u32, RowId, u32)]>,
-    columns: Box<[u32]>,
+    columns: Box<[(u32, Slots)]>,
+    /// By time, the most promising sets of the pools that are not complete.
+    pub sets: Vec<Vec<Slots>>,
+}
+
+impl SavedBasis {
+    /// No basis, but sets for the pools to start with.
+    pub fn of_sets(sets: Vec<Vec<Slots>>) -> Self {
+        Self { sets, ..Self::default() }
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(&*self.rows)
+            + size_of_val(&*self.columns)
+            + 4 * self.sets.iter().map(Vec::len).sum::<usize>()
+    }
 }
 
 #[derive(Clone)]
@@ -30,61 +57,68 @@ pub(super) struct Basis {
     pub progress: (f64, usize),
     /// Rows before this time are not looked at yet: a cold start settles the last rounds first.
     pub earliest: usize,
+    /// The right-hand side of the rows [`RowId::Entry`].
+    pub admitted: f64,
 }
 
 impl Basis {
-    /// Starts from `saved`, or from the covering rows if there is none or it is singular.
+    /// Starts from `saved`, or from the covering rows if that has no basis or a singular one.
     pub fn new(
         frame: &Frame<'_>,
         relaxation: Relaxation,
-        saved: Option<&SavedBasis>,
+        saved: &SavedBasis,
         cache: &mut Tables,
     ) -> Self {
-        // The empty set is no column, and the minimum starts at 0.
-        let mut costs = vec![0.0; frame.columns()];
-        (0..=frame.k).for_each(|t| costs[frame.range(t).start] = f64::INFINITY);
-        costs[frame.range(0).end - 1] = f64::INFINITY;
-        (0..frame.k).for_each(|t| forbid_impossible(frame, &mut costs, &relaxation, t));
-        orders_of(&relaxation.path).for_each(|order| forbid_crossing(frame, &mut costs, order));
-        let (rows, duals, columns, inverse) = Default::default();
+        let rows = saved.rows.iter().map(|&(t, id, answers)| (t as usize, id, answers as usize));
+        let column = |&(t, set): &(u32, Slots)| relaxation.layout.column_of(t as usize, set);
         let mut basis = Self {
+            rows: relaxation.placed_as_of(frame, rows, cache),
+            duals: Vec::new(),
+            columns: saved.columns.iter().map(column).collect(),
+            inverse: Inverse::default(),
+            costs: unpriced(frame, &relaxation),
             relaxation,
-            rows,
-            duals,
-            columns,
-            inverse,
-            costs,
             since_rebuild: 0,
             progress: (f64::MAX, 0),
             earliest: 1,
+            admitted: 0.0,
         };
-        if let Some(saved) = saved {
-            let relaxation = &basis.relaxation;
-            // A row from before the last answers is weaker than it could be, but keeps the duals
-            // feasible. It is replaced when the point breaks its current form.
-            let placed = |&(t, id, answers): &(u32, RowId, u32)| {
-                let (t, answers) = (t as usize, answers as usize);
-                if t == 0 || answers == relaxation.schedule.len() {
-                    return relaxation.placed(t, id);
-                }
-                let table = cache.get(frame.scenario, &relaxation.schedule[..answers], t - 1);
-                Placed { t, row: table.row(id), answers }
-            };
-            basis.rows = saved.rows.iter().map(placed).collect();
-            basis.columns = saved.columns.iter().map(|&at| frame.column(at as usize)).collect();
-        }
-        if saved.is_none() || !basis.rebuild(frame) {
+        if saved.rows.is_empty() || !basis.rebuild(frame) {
             basis.restart(frame);
         }
         basis
     }
 
-    pub fn saved(&self, frame: &Frame<'_>) -> SavedBasis {
+    pub fn saved(&self) -> SavedBasis {
         let row = |placed: &Placed| (placed.t as u32, placed.row.id, placed.answers as u32);
-        SavedBasis {
-            rows: self.rows.iter().map(row).collect(),
-            columns: self.columns.iter().map(|&column| frame.position(column) as u32).collect(),
+        let pools = self.layout().pools.iter().enumerate();
+        let sets =
+            pools.map(
+                |(t, pool)| {
+                    if pool.is_complete { Vec::new() } else { self.cheapest(t, SETS_SAVED) }
+                },
+            );
+        let saved = SavedBasis::of_sets(sets.collect());
+        if self.is_admitting() {
+            return saved;
         }
+        let columns = self.columns.iter().map(|column| (column.t as u32, column.set)).collect();
+        SavedBasis { rows: self.rows.iter().map(row).collect(), columns, ..saved }
+    }
+
+    /// The basic sets of time `t`, and the `count` with the lowest reduced costs.
+    pub fn cheapest(&self, t: usize, count: usize) -> Vec<Slots> {
+        let costs = self.costs[self.layout().range(t)].iter().zip(&self.layout().pools[t].sets);
+        let cheap = costs
+            .filter(|(cost, _)| cost.is_finite())
+            .k_smallest_by(count, |a, b| a.0.total_cmp(b.0));
+        let basic = self.columns.iter().filter(|column| column.t == t).map(|column| column.set);
+        basic.chain(cheap.map(|(_, &set)| set)).sorted_unstable().dedup().collect()
+    }
+
+    #[inline(always)]
+    pub fn layout(&self) -> &Layout {
+        &self.relaxation.layout
     }
 
     /// The child that gives the answer `yes` to `question`, not yet solved.
@@ -95,68 +129,85 @@ impl Basis {
         yes: bool,
         cache: &mut Tables,
     ) -> Self {
-        let relaxation = self.relaxation.answered(frame, question, yes, cache);
-        let mut costs = self.costs.clone();
-        if let Question::Order { t, a, b } = question {
-            forbid_crossing(frame, &mut costs, if yes { (t, a, b) } else { (t, b, a) });
+        let mut child = self.child(self.relaxation.answered(frame, question, yes, cache));
+        if let Question::Order { t, .. } | Question::Schedule(Choice::Beyond { t, .. }) = question {
+            forbid(frame, &child.relaxation, t, &mut child.costs);
         }
-        if let Question::Order { t, .. } | Question::Schedule(Choice::Beyond { t, .. }) = question
-            && frame.scenario.algorithm.rank_limit() > 0
-        {
-            forbid_impossible(frame, &mut costs, &relaxation, t);
-        }
+        child
+    }
+
+    /// The child for a part of its goal, not yet solved.
+    pub fn narrowed(&self, goal: Goal) -> Self {
+        self.child(Relaxation { goal: Arc::new(goal), ..self.relaxation.clone() })
+    }
+
+    fn child(&self, relaxation: Relaxation) -> Self {
         Self {
             relaxation,
             rows: self.rows.clone(),
             duals: self.duals.clone(),
             columns: self.columns.clone(),
             inverse: self.inverse.clone(),
-            costs,
-            since_rebuild: self.since_rebuild,
+            costs: self.costs.clone(),
             progress: (self.objective(), 0),
-            earliest: self.earliest,
+            ..*self
         }
     }
 
     /// The basis in which each time puts all its mass on one set. Its duals are feasible.
     pub fn restart(&mut self, frame: &Frame<'_>) {
-        self.rows = (0..=frame.k).map(|t| self.relaxation.covering(frame, t)).collect();
+        self.rows = (0..=frame.k).map(|t| self.relaxation.covering(t)).collect();
         let best = |t: usize| {
-            let (worth, costs) = (&self.rows[t + 1].row.right, &self.costs[frame.range(t)]);
-            let allowed = (1..frame.full(t)).filter(|&set| costs[set as usize].is_finite());
-            Column { t, set: allowed.max_by_key(|&set| worth[set as usize]).unwrap_or(1) }
+            let allowed =
+                (t < frame.k).then(|| self.relaxation.level_sets(frame, t)).unwrap_or_default();
+            self.layout().column_at(
+                t,
+                allowed.into_iter().max_by_key(|&at| self.rows[t + 1].row.right[at]).unwrap_or(0),
+            )
         };
-        self.columns = (0..frame.k).map(best).chain([Column { t: frame.k, set: 1 }]).collect();
-        self.earliest = frame.k;
+        self.columns = (0..=frame.k).map(best).collect();
+        (self.earliest, self.since_rebuild) = (frame.k, 0);
         // Each row meets its own column with a 1, and otherwise only the column before. Such a
         // kernel is never singular, though a long one may look so to a search for pivots.
         let below = |t: usize| frame.coefficient(&self.rows[t], self.columns[t - 1]);
-        self.adopt(frame, Inverse::of_bidiagonal(frame.k + 1, below));
+        self.inverse = Inverse::of_bidiagonal(frame.k + 1, below);
+        self.reprice(frame);
     }
 
     /// Recomputes the inverse, the duals and the costs; `false` if the kernel is singular.
     #[inline(always)]
     pub fn rebuild(&mut self, frame: &Frame<'_>) -> bool {
         let kernel = |i: usize, j: usize| frame.coefficient(&self.rows[i], self.columns[j]);
-        Inverse::of(self.rows.len(), kernel).map(|inverse| self.adopt(frame, inverse)).is_some()
+        let Some(inverse) = Inverse::of(self.rows.len(), kernel) else { return false };
+        (self.inverse, self.since_rebuild) = (inverse, 0);
+        self.reprice(frame);
+        true
     }
 
-    #[inline(always)]
-    fn adopt(&mut self, frame: &Frame<'_>, inverse: Inverse) {
-        // Only the objective's column has a cost, so the duals are its line of the inverse.
-        self.duals = match self.columns.iter().position(|column| column.t == frame.k) {
-            Some(objective) => inverse.line(objective).iter().map(|dual| dual.max(0.0)).collect(),
+    /// The duals without the perturbation. Only the objective's column has a cost, so they are its
+    /// line of the inverse.
+    pub fn plain_duals(&self, frame: &Frame<'_>) -> Vec<f64> {
+        match self.columns.iter().position(|column| column.t == frame.k) {
+            Some(objective) => {
+                self.inverse.line(objective).iter().map(|dual| dual.max(0.0)).collect()
+            }
             None => vec![0.0; self.rows.len()],
-        };
-        let mut fresh = vec![0.0; frame.columns()];
-        fresh[frame.columns() - 1] = -1.0;
-        self.rows
-            .iter()
-            .zip(&self.duals)
-            .for_each(|(placed, &dual)| add_row(frame, &mut fresh, dual, placed));
+        }
+    }
+
+    /// Recomputes the duals and the costs from the inverse.
+    #[inline(always)]
+    pub fn reprice(&mut self, frame: &Frame<'_>) {
+        self.duals = self.plain_duals(frame);
+        let layout = &self.relaxation.layout;
+        let mut fresh = vec![0.0; layout.columns()];
+        fresh[layout.columns() - 1] = -1.0;
+        for (placed, &dual) in self.rows.iter().zip(&self.duals) {
+            add_row(frame, layout, &mut fresh, dual, placed);
+        }
         for (cost, fresh) in self.costs.iter_mut().zip(fresh).filter(|(cost, _)| cost.is_finite()) {
             // An overflow must not read as a forbidden set.
-            *cost = fresh.max(0.0).min(f64::MAX);
+            *cost = if fresh > 0.0 { fresh.min(f64::MAX) } else { 0.0 };
         }
         // The perturbation against degeneracy. Its seed is fixed, so that runs repeat.
         let mut rng = fastrand::Rng::with_seed(0);
@@ -165,53 +216,80 @@ impl Basis {
             .chain(&mut self.duals)
             .for_each(|level| *level += NUDGE * (1.0 + rng.f64()));
         for &column in &self.columns {
-            let cost = &mut self.costs[frame.position(column)];
+            let cost = &mut self.costs[layout.position(column)];
             *cost = if cost.is_finite() { 0.0 } else { *cost };
         }
-        (self.inverse, self.since_rebuild) = (inverse, 0);
     }
 
-    /// The position of the one row with a right-hand side.
-    pub fn inputs_row(&self) -> Option<usize> {
-        self.rows.iter().position(|placed| placed.t == 0)
+    /// Whether new columns are still held back by a row of their own.
+    pub fn is_admitting(&self) -> bool {
+        self.admitted > 0.0 && self.rows.iter().any(|placed| placed.row.id == RowId::Entry)
+    }
+
+    /// The position of each row with a right-hand side, and that side.
+    #[inline(always)]
+    fn right_hand_sides(&self) -> impl Iterator<Item = (usize, f64)> {
+        let side = |(i, placed): (usize, &Placed)| match placed.row.id {
+            RowId::Inputs => Some((i, 1.0)),
+            RowId::Entry => Some((i, self.admitted)),
+            RowId::Link(..) | RowId::Final(_) => None,
+        };
+        self.rows.iter().enumerate().filter_map(side).take(if self.admitted > 0.0 {
+            usize::MAX
+        } else {
+            1
+        })
     }
 
     /// The bound that the duals suggest, magnified as time `k` is.
     pub fn objective(&self) -> f64 {
-        self.inputs_row().map_or(0.0, |i| self.duals[i])
+        self.right_hand_sides().map(|(i, side)| side * self.duals[i]).sum()
     }
 
     /// The value of each basic column.
     pub fn values(&self) -> Vec<f64> {
-        match self.inputs_row() {
-            Some(i) => self.inverse.across(i).collect(),
-            None => vec![0.0; self.columns.len()],
+        let mut values = vec![0.0; self.columns.len()];
+        for (i, side) in self.right_hand_sides() {
+            values
+                .iter_mut()
+                .zip(self.inverse.across(i))
+                .for_each(|(value, entry)| *value += side * entry);
         }
+        values
     }
 }
 
-/// Rules out the sets that the answers about the round after time `t` leave no way to be level sets.
-fn forbid_impossible(frame: &Frame<'_>, costs: &mut [f64], relaxation: &Relaxation, t: usize) {
-    for &set in relaxation.tables[t].impossible() {
-        costs[frame.position(Column { t, set })] = f64::INFINITY;
-    }
+/// Costs of 0, and infinite ones for the columns that `relaxation` forbids. The minimum starts at 0.
+pub(super) fn unpriced(frame: &Frame<'_>, relaxation: &Relaxation) -> Vec<f64> {
+    let mut costs = vec![0.0; relaxation.layout.columns()];
+    costs[relaxation.layout.range(0).end - 1] = f64::INFINITY;
+    (0..frame.k).for_each(|t| forbid(frame, relaxation, t, &mut costs));
+    costs
 }
 
-/// Rules out the sets that are no level sets when slot `above` is at least slot `below`.
-fn forbid_crossing(frame: &Frame<'_>, costs: &mut [f64], (t, above, below): (usize, usize, usize)) {
-    for (set, cost) in costs[frame.range(t)].iter_mut().enumerate() {
-        if set >> above & 1 < set >> below & 1 {
-            *cost = f64::INFINITY;
+/// Rules out the sets of time `t` that the answers leave no way to be level sets.
+fn forbid(frame: &Frame<'_>, relaxation: &Relaxation, t: usize, costs: &mut [f64]) {
+    let (costs, sets) = (&mut costs[relaxation.layout.range(t)], &relaxation.layout.pools[t].sets);
+    relaxation.tables[t].impossible.iter().for_each(|&at| costs[at] = f64::INFINITY);
+    for (above, below) in frame.scenario.orders(&relaxation.path, t) {
+        for (cost, set) in costs.iter_mut().zip(sets) {
+            *cost = if set >> above & 1 < set >> below & 1 { f64::INFINITY } else { *cost };
         }
     }
 }
 
 /// Adds `factor` times the row, as `left − right`, to the sums of the columns.
 #[inline(always)]
-pub(super) fn add_row(frame: &Frame<'_>, sums: &mut [f64], factor: f64, placed: &Placed) {
-    add_scaled(&mut sums[frame.range(placed.t)], factor, &placed.row.left);
+pub(super) fn add_row(
+    frame: &Frame<'_>,
+    layout: &Layout,
+    sums: &mut [f64],
+    factor: f64,
+    placed: &Placed,
+) {
+    add_scaled(&mut sums[layout.range(placed.t)], factor, &placed.row.left);
     if placed.t > 0 {
         let factor = -factor * frame.right_factor(placed.t);
-        add_scaled(&mut sums[frame.range(placed.t - 1)], factor, &placed.row.right);
+        add_scaled(&mut sums[layout.range(placed.t - 1)], factor, &placed.row.right);
     }
 }

@@ -11,11 +11,12 @@ use dashu_base::BitTest;
 
 use super::basis::Basis;
 use super::exact;
-use super::relaxation::{Frame, Placed};
+use super::generate::around;
+use super::relaxation::{Frame, Placed, Relaxation};
 use super::rows::RowId;
 use crate::certificate::format::{NodeText, TreeNode};
+use crate::certificate::sum::Sum;
 use crate::number::{IBig, Rational};
-use crate::protocol::range::Slots;
 
 /// Multipliers, in the magnified units of their times, and the bound that they prove.
 pub(super) struct Leaf {
@@ -43,7 +44,12 @@ impl Leaf {
 
     fn repaired(frame: &Frame<'_>, basis: &Basis, multipliers: Vec<IBig>) -> Self {
         let mut rows: Vec<Vec<(Placed, IBig)>> = vec![Vec::new(); frame.k + 1];
-        for (placed, y) in basis.rows.iter().zip(multipliers).filter(|(_, y)| *y > IBig::ZERO) {
+        for (placed, y) in basis
+            .rows
+            .iter()
+            .zip(multipliers)
+            .filter(|(placed, y)| *y > IBig::ZERO && placed.row.id != RowId::Entry)
+        {
             let is_current = placed.answers == basis.relaxation.schedule.len();
             let current = if is_current {
                 placed.clone()
@@ -56,7 +62,7 @@ impl Leaf {
         // may stand several times, from several answers, and its current form is the strongest.
         rows[0].clear();
         let scale = rows[frame.k].iter().map(|(_, y)| y).sum::<IBig>().max(IBig::ONE);
-        rows[frame.k] = vec![(basis.relaxation.covering(frame, frame.k), scale.clone())];
+        rows[frame.k] = vec![(basis.relaxation.covering(frame.k), scale.clone())];
         for t in (1..frame.k).rev() {
             balance(&mut rows[t]);
             let deficit = deficit(frame, basis, &rows, t);
@@ -67,7 +73,7 @@ impl Leaf {
                     .find(|(placed, _)| placed.row.id == basis.relaxation.tables[t - 1].spread())
                 {
                     Some((_, y)) => *y += more,
-                    None => rows[t].push((basis.relaxation.covering(frame, t), more)),
+                    None => rows[t].push((basis.relaxation.covering(t), more)),
                 }
             }
         }
@@ -83,7 +89,7 @@ impl Leaf {
         let plain = |t: usize, y: &IBig| (y << (frame.zoom[t] - frame.zoom[1])).to_string();
         let row = |(t, id, y): &(usize, RowId, IBig)| match *id {
             RowId::Link(a, b) => Some((*t, a, b, plain(*t, y))),
-            RowId::Inputs | RowId::Final(..) => None,
+            RowId::Inputs | RowId::Final(_) | RowId::Entry => None,
         };
         let rows = self.rows.iter().filter_map(row).collect();
         TreeNode::Leaf { scale: plain(frame.k, &self.scale), rows }.text()
@@ -103,6 +109,22 @@ fn balance(rows: &mut [(Placed, IBig)]) {
 
 /// The largest coefficient that `rows` leave on an allowed level set of time `t`, and at least 0.
 fn deficit(frame: &Frame<'_>, basis: &Basis, rows: &[Vec<(Placed, IBig)>], t: usize) -> IBig {
+    let Relaxation { layout, tables, path, .. } = &basis.relaxation;
+    let in_pool = deficit_in_pool(frame, basis, rows, t);
+    if layout.pools[t].is_complete {
+        return in_pool;
+    }
+    let [earned, spent] = around(frame, rows, t);
+    let sum = Sum::new(&tables[t].round, frame.scenario.orders(path, t), &earned, &spent);
+    sum.largest(&in_pool).map_or(in_pool, |(value, _)| value)
+}
+
+fn deficit_in_pool(
+    frame: &Frame<'_>,
+    basis: &Basis,
+    rows: &[Vec<(Placed, IBig)>],
+    t: usize,
+) -> IBig {
     let spent = rows[t].iter().map(|(placed, y)| (y * -frame.denominator, &placed.row.left));
     let earned =
         rows[t + 1].iter().map(|(placed, y)| (y << frame.growth(t + 1), &placed.row.right));
@@ -121,13 +143,13 @@ fn deficit(frame: &Frame<'_>, basis: &Basis, rows: &[Vec<(Placed, IBig)>], t: us
 }
 
 fn highest<'a, T: Whole>(
-    allowed: &[Slots],
+    allowed: &[usize],
     terms: impl Iterator<Item = (T, &'a Vec<i32>)>,
 ) -> IBig {
     let mut sums = vec![T::from(0); allowed.len()];
     for (factor, side) in terms {
-        for (sum, &set) in sums.iter_mut().zip(allowed) {
-            *sum += factor.clone() * T::from(side[set as usize]);
+        for (sum, &at) in sums.iter_mut().zip(allowed) {
+            *sum += factor.clone() * T::from(side[at]);
         }
     }
     sums.into_iter().fold(T::from(0), T::max).into()

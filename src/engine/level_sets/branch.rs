@@ -4,7 +4,8 @@ use itertools::{Itertools, iproduct};
 
 use super::basis::Basis;
 use super::point::{Miss, Reading};
-use super::relaxation::{Column, Frame, Relaxation};
+use super::pool::Column;
+use super::relaxation::{Frame, Relaxation};
 use super::rows::Tables;
 use super::tolerance::{MISSED, NOISE};
 use crate::protocol::range::{Slots, members};
@@ -80,7 +81,7 @@ pub(super) fn choose(
 /// The pairs of slots that the optimum orders both ways, by the lesser of the two magnified masses.
 fn crossings(frame: &Frame<'_>, basis: &Basis) -> Vec<Question> {
     let mut support: Vec<Vec<(Slots, f64)>> = vec![Vec::new(); frame.k + 1];
-    for (&Column { t, set }, mass) in basis.columns.iter().zip(basis.values()) {
+    for (&Column { t, set, .. }, mass) in basis.columns.iter().zip(basis.values()) {
         if mass > NOISE {
             support[t].push((set, mass));
         }
@@ -91,7 +92,7 @@ fn crossings(frame: &Frame<'_>, basis: &Basis) -> Vec<Question> {
         let slots = frame.scenario.slots(t);
         let mut above = vec![0.0; slots * slots];
         for &(set, mass) in sets {
-            for (a, b) in iproduct!(members(set), members(frame.full(t) & !set)) {
+            for (a, b) in iproduct!(members(set), members(((1 << slots) - 1) & !set)) {
                 above[a * slots + b] += mass;
             }
         }
@@ -145,7 +146,8 @@ pub(super) fn any_question(frame: &Frame<'_>, basis: &Basis, misses: &[Miss]) ->
         .flat_map(|(node, t)| open_choices(frame, &relaxation.schedule, t, node, true));
     choices.next().map(Question::Schedule).or_else(|| {
         (0..frame.k).find_map(|t| {
-            let sets = relaxation.level_sets(frame, t);
+            let places = relaxation.level_sets(frame, t).into_iter();
+            let sets = places.map(|at| relaxation.layout.pools[t].sets[at]).collect_vec();
             let may_exceed =
                 |a: usize, b: usize| sets.iter().any(|set| set >> a & 1 > set >> b & 1);
             let mut pairs = (0..frame.scenario.slots(t)).array_combinations();

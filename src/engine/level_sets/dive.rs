@@ -3,10 +3,14 @@
 //! A dive depends only on its node and on the lower bound that it starts from, so the whole search
 //! is the same on any number of threads.
 
+use std::sync::Arc;
+
 use super::basis::{Basis, SavedBasis};
 use super::bound::Leaf;
 use super::branch;
+use super::goal::Goal;
 use super::point::{self, Reading};
+use super::pool::{Layout, Pool};
 use super::relaxation::{Frame, Relaxation};
 use super::rows::Tables;
 use super::simplex::Status;
@@ -24,6 +28,13 @@ const PIVOTS_A_SLOT: usize = 100;
 /// On one path, this many nodes may be branched on blindly: where the solve failed, or its optimum
 /// neither closes nor suggests a question. More would double the tree again and again for nothing.
 const BLIND_BRANCHINGS: usize = 6;
+/// Passes of column generation at one node. A cold start takes about twenty.
+const PASSES: usize = 200;
+/// With incomplete pools a solve goes this far under the target, so that the duals have room for the
+/// sets that are not in them.
+const SPARE: f64 = 0.02;
+/// Generation stops when the missing sets are worth under this share of the excess over the target.
+const ROUGH: f64 = 0.2;
 /// Rounding duals to more binary places than this adds only their noise.
 const FINEST_BITS: f64 = 45.0;
 /// The places for a leaf that stays open, whose bound then errs by about a millionth.
@@ -31,15 +42,24 @@ const OPEN_BITS: i32 = 24;
 
 /// A node that waits its turn.
 pub(super) struct Open {
+    pub goal: Arc<Goal>,
     pub path: Vec<(Question, bool)>,
-    pub saved: Option<SavedBasis>,
+    pub saved: SavedBasis,
     /// The blind branchings on its path.
     pub blind: usize,
 }
 
+impl Open {
+    pub fn bytes(&self) -> usize {
+        2 * size_of::<Self>() + size_of_val(&self.path[..]) + self.saved.bytes()
+    }
+}
+
 /// A dive's subtree is a list of these in preorder. Texts are kept only for a certificate.
 pub(super) enum Piece {
-    /// A question, or a leaf that proves no more than the lower bound.
+    /// The start of the tree for a part of the goal. The parts take the place of the whole.
+    Part(Arc<Goal>),
+    /// A question, or a leaf that proves no more than the target.
     Settled(NodeText<'static>),
     /// A leaf with a higher bound. Without `open`, no question is left that could lower it.
     Unsettled { bound: Rational, text: Option<NodeText<'static>>, open: Option<Open> },
@@ -53,6 +73,8 @@ pub(super) struct Found {
     pub closed: Rational,
     pub better: Option<Execution>,
     pub branched: usize,
+    /// Passes of column generation.
+    pub sweeps: usize,
 }
 
 pub(super) struct Dive<'a> {
@@ -63,6 +85,8 @@ pub(super) struct Dive<'a> {
     /// How many nodes the dive may branch on.
     pub allowance: usize,
     pub lower: Rational,
+    /// A leaf is settled once its bound is at most the lower one times this.
+    pub tolerance: &'a Rational,
     pub found: Found,
 }
 
@@ -77,25 +101,64 @@ struct Place {
 
 impl Dive<'_> {
     pub fn run(mut self, open: &Open) -> Result<Found> {
-        let relaxation = Relaxation::new(&self.frame, open.path.clone(), self.cache);
-        let basis = Basis::new(&self.frame, relaxation, open.saved.as_ref(), self.cache);
+        let (frame, scenario) = (&self.frame, self.frame.scenario);
+        let pool = |t: usize| {
+            let saved = || Arc::new(Pool::of(scenario, t, open.saved.sets[t].iter().copied()));
+            self.cache.complete_pool(scenario, t).unwrap_or_else(saved)
+        };
+        let layout = Arc::new(Layout::new((0..frame.k).map(pool).collect()));
+        let node = (Arc::clone(&open.goal), open.path.clone());
+        let relaxation = Relaxation::new(frame, node, layout, &[], self.cache);
+        let basis = Basis::new(frame, relaxation, &open.saved, self.cache);
         self.visit(basis, Place { depth: 0, blind: open.blind, is_plunging: self.allowance > 0 })?;
         Ok(self.found)
     }
 
-    /// The lower bound, magnified as time `k` is.
-    fn target(&self) -> f64 {
+    /// `value`, magnified as time `k` is.
+    fn magnified(&self, value: &Rational) -> f64 {
         let zoom = self.frame.zoom[self.frame.k];
-        let (above, below) = (self.lower.numerator() << zoom, self.lower.denominator().clone());
-        to_f64(&Rational::from_parts(above, below))
+        to_f64(&Rational::from_parts(value.numerator() << zoom, value.denominator().clone()))
+    }
+
+    /// The bound that settles a leaf, magnified.
+    fn target(&self) -> f64 {
+        self.magnified(&self.lower) * to_f64(self.tolerance)
+    }
+
+    /// Solves the node, and closes it if the duals soon prove enough. `None` if they did.
+    fn solve(&mut self, basis: &mut Basis) -> Option<Status> {
+        let (target, slots) =
+            (self.target(), self.frame.k * self.frame.scenario.slots(self.frame.k));
+        let pivots = PIVOTS_A_SLOT * (slots + 1);
+        if basis.layout().is_complete() {
+            // Stop just above the target, where a tie shows. If that is no proof, go on to just below.
+            return match basis.solve(&self.frame, target * (1.0 + TIE), pivots) {
+                Status::Cut if self.closes(basis) => None,
+                Status::Cut => Some(basis.solve(&self.frame, target * (1.0 - TIE), pivots)),
+                status => Some(status),
+            };
+        }
+        for _ in 0..PASSES {
+            let status = basis.solve(&self.frame, target * (1.0 - SPARE), pivots);
+            self.found.sweeps += 1;
+            let unpaid = (status != Status::Unfinished).then(|| basis.unpaid(&self.frame));
+            let Some(unpaid) = unpaid.filter(|unpaid| !unpaid.is_empty()) else {
+                return Some(status);
+            };
+            let excess = basis.objective() - target;
+            match unpaid.worth {
+                Some(worth) if worth < -excess && self.closes(basis) => return None,
+                // More columns only raise the objective, so the node has to be split anyway.
+                Some(worth) if worth < ROUGH * excess => return Some(status),
+                _ => basis.admit(&self.frame, &unpaid, self.cache),
+            }
+        }
+        Some(basis.solve(&self.frame, 0.0, pivots))
     }
 
     fn visit(&mut self, mut basis: Basis, mut place: Place) -> Result<()> {
-        // Stop just above the target, where a tie shows. If that is no proof, go on to just below it.
-        let mut status = self.solve(&mut basis, self.target() * (1.0 + TIE));
-        if status == Status::Cut && !self.closes(&basis) {
-            status = self.solve(&mut basis, self.target() * (1.0 - TIE));
-        } else if status == Status::Cut {
+        let Some(status) = self.solve(&mut basis) else { return Ok(()) };
+        if status == Status::Cut && self.closes(&basis) {
             return Ok(());
         }
         let mut reading = point::read(&self.frame, &basis);
@@ -109,6 +172,23 @@ impl Dive<'_> {
             return Ok(());
         }
         self.found.branched += 1;
+        if !basis.relaxation.goal.is_one_pair() {
+            for (at, goal) in basis.relaxation.goal.split(reading.pair).into_iter().enumerate() {
+                let part = basis.narrowed(goal);
+                self.found
+                    .pieces
+                    .extend(self.certify.then(|| Piece::Part(Arc::clone(&part.relaxation.goal))));
+                self.visit(
+                    part,
+                    Place {
+                        depth: place.depth + 1,
+                        is_plunging: place.is_plunging && at == 0,
+                        ..place
+                    },
+                )?;
+            }
+            return Ok(());
+        }
         let mut candidates = branch::suggested(&self.frame, &basis, &reading.misses);
         let mut is_blind = status != Status::Optimal;
         if candidates.is_empty() && !is_blind && self.frame.scenario.algorithm.rank_limit() > 0 {
@@ -151,11 +231,6 @@ impl Dive<'_> {
         }
     }
 
-    fn solve(&self, basis: &mut Basis, cutoff: f64) -> Status {
-        let slots = self.frame.k * self.frame.scenario.slots(self.frame.k);
-        basis.solve(&self.frame, cutoff, PIVOTS_A_SLOT * (slots + 1))
-    }
-
     fn settle(&mut self, text: impl FnOnce(&Frame<'_>) -> NodeText<'static>) {
         self.found.pieces.extend(self.certify.then(|| Piece::Settled(text(&self.frame))));
     }
@@ -175,7 +250,7 @@ impl Dive<'_> {
         let rounded = precisions.map(|bits| Leaf::rounded(frame, basis, bits.max(4.0) as i32));
         let mut leaves =
             rounded.chain(std::iter::once_with(|| Leaf::exact(frame, basis)).flatten());
-        let Some(leaf) = leaves.find(|leaf| leaf.bound <= self.lower) else {
+        let Some(leaf) = leaves.find(|leaf| leaf.bound <= &self.lower * self.tolerance) else {
             return false;
         };
         self.settle(|frame| leaf.text(frame));
@@ -190,7 +265,8 @@ impl Dive<'_> {
             self.adopt(attack.execution(self.system, self.frame.budget)?);
         }
         let is_real = reading.spread > basis.objective() * (1.0 - TIE);
-        if status == Status::Optimal && (is_real || reading.spread > self.target() * (1.0 + NOISE))
+        if status == Status::Optimal
+            && (is_real || reading.spread > self.magnified(&self.lower) * (1.0 + NOISE))
         {
             self.adopt(point::execution(self.system, &self.frame, basis, reading)?);
         }
@@ -211,7 +287,8 @@ impl Dive<'_> {
         let Some(leaf) = leaves.min_by(|a, b| a.bound.cmp(&b.bound)) else { return };
         let open = |blind: usize| Open {
             path: basis.relaxation.path.clone(),
-            saved: Some(basis.saved(&self.frame)),
+            goal: Arc::clone(&basis.relaxation.goal),
+            saved: basis.saved(),
             blind,
         };
         let text = self.certify.then(|| leaf.text(&self.frame));

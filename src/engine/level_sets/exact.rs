@@ -8,6 +8,7 @@ use dashu_base::{BitTest, DivRem, UnsignedAbs};
 
 use super::basis::Basis;
 use super::relaxation::Frame;
+use super::rows::RowId;
 use crate::number::{IBig, UBig};
 
 /// Bits gained in one refinement: half of a double's, so the other half may be lost to the kernel's
@@ -43,9 +44,13 @@ pub(super) fn duals(frame: &Frame<'_>, basis: &Basis) -> Option<Solution> {
 /// The values of the basic columns.
 pub(super) fn values(frame: &Frame<'_>, basis: &Basis) -> Option<Solution> {
     let entry = |i: usize, j: usize| frame.whole_coefficient(&basis.rows[i], basis.columns[j]);
-    solve(frame, basis.rows.len(), basis.inputs_row()?, entry, |residual| {
-        basis.inverse.times(residual)
-    })
+    solve(
+        frame,
+        basis.rows.len(),
+        basis.rows.iter().position(|placed| placed.row.id == RowId::Inputs)?,
+        entry,
+        |residual| basis.inverse.times(residual),
+    )
 }
 
 /// Solves `Σ_v entry(e, v)·x[v] = denominator·[e = unit]` for every equation `e`.

@@ -9,11 +9,15 @@ mod bound;
 mod branch;
 mod dive;
 mod exact;
+mod generate;
+mod goal;
 mod inverse;
 mod point;
+mod pool;
 mod pricing;
 mod ratio;
 mod relaxation;
+mod roots;
 mod rows;
 mod separate;
 mod simplex;
@@ -25,6 +29,7 @@ mod tree;
 
 use super::cases::Cases;
 use super::interface::{Engine, Outcome, Task};
+use crate::certificate::leaf;
 use crate::error::Result;
 use crate::protocol::System;
 use crate::protocol::scenario::Scenario;
@@ -32,18 +37,38 @@ use crate::protocol::scenario::Scenario;
 /// The most slots, over all times, of a relaxation that is worth solving.
 const ALL_SLOTS: usize = 600;
 
+/// Past this many slots, a search that was given neither a deadline nor a gap ends by itself, after
+/// branchings that sweep about this many sets each time: a minute or two.
+const UNLIMITED_UP_TO: usize = 16;
+const SETS_SWEPT: u64 = 4_000_000_000;
+
 pub(super) struct LevelSets;
+
+fn fits(cases: &Cases, k: usize) -> bool {
+    let fits =
+        |scenario: &Scenario| k * scenario.slots(k - 1) <= ALL_SLOTS && leaf::fits(scenario, k);
+    !cases.scenarios.is_empty() && cases.scenarios.iter().all(fits)
+}
+
+/// Whether `k` rounds fit, with so few sets that the roots of the trees are as cheap as any bound.
+pub(crate) fn is_quick(cases: &Cases, k: usize) -> bool {
+    fits(cases, k)
+        && cases.scenarios.iter().all(|scenario| pool::Pool::complete(scenario, k - 1).is_some())
+}
 
 impl Engine for LevelSets {
     fn takes(&self, _: &System, cases: &Cases, k: usize) -> bool {
-        let fits = |scenario: &Scenario| {
-            let is_short = k * scenario.slots(k - 1) <= ALL_SLOTS;
-            scenario.has_few_sets(k) && is_short && scenario.denominator().is_some()
-        };
-        !cases.scenarios.is_empty() && cases.scenarios.iter().all(fits)
+        fits(cases, k)
     }
 
-    fn solve(&self, task: Task<'_>) -> Result<Outcome> {
+    fn solve(&self, mut task: Task<'_>) -> Result<Outcome> {
+        let k = task.witness.rounds();
+        let slots =
+            task.cases.scenarios.iter().map(|scenario| scenario.slots(k - 1)).max().unwrap_or(0);
+        if task.is_open_ended && slots > UNLIMITED_UP_TO && !is_quick(task.cases, k) {
+            task.effort =
+                task.effort.min(((SETS_SWEPT / k as u64) >> slots.min(24)).max(1) as usize);
+        }
         tree::search(task)
     }
 }

@@ -7,7 +7,8 @@ use itertools::{Itertools, iproduct};
 
 use super::basis::Basis;
 use super::exact;
-use super::relaxation::{Column, Frame};
+use super::pool::{Column, Layout};
+use super::relaxation::Frame;
 use super::ties::{HAIR_BITS, Nudges};
 use super::tolerance::MISSED;
 use crate::attack::steering::{self, Plan, Steering};
@@ -31,6 +32,8 @@ pub(super) struct Miss {
 pub(super) struct Reading {
     /// The spread left, magnified as time `k` is.
     pub spread: f64,
+    /// The pair that it is meant for.
+    pub pair: [usize; 2],
     pub misses: Vec<Miss>,
     /// The nearest attack that uses only the ends of the ranges.
     pub attack: Attack,
@@ -39,27 +42,53 @@ pub(super) struct Reading {
     nudges: Nudges,
 }
 
-/// The states that `masses` stand for. Time `k` pulls the pair apart.
-fn plan<T: Value>(frame: &Frame<'_>, masses: impl Iterator<Item = (Column, T)>) -> Plan<T> {
+/// The states that `masses` stand for. Time `k` pushes `high` up, and all others down.
+fn plan<T: Value>(
+    frame: &Frame<'_>,
+    layout: &Layout,
+    high: usize,
+    masses: impl Iterator<Item = (Column, T)>,
+) -> Plan<T> {
     let width = frame.scenario.width;
     let mut aims = vec![vec![T::whole(0); width]; frame.k + 1];
-    for (Column { t, set }, mass) in masses.filter(|(column, _)| column.t < frame.k) {
+    for (column @ Column { t, set, .. }, mass) in masses.filter(|(column, _)| column.t < frame.k) {
         // A rise of the minimum lifts all later times too.
-        let until = if set == frame.full(t) { frame.k } else { t + 1 };
+        let until = if layout.is_rise(column) { frame.k } else { t + 1 };
         for (time, node) in iproduct!(t..until, members(set).take_while(|&slot| slot < width)) {
             aims[time][node] = mass.clone() + &aims[time][node];
         }
     }
-    aims[frame.k][frame.pair[0]] = T::whole(1);
+    aims[frame.k][high] = T::whole(1);
     Plan::new(aims)
+}
+
+/// The pair of the goal that the optimum takes furthest apart.
+fn widest_pair(frame: &Frame<'_>, basis: &Basis) -> [usize; 2] {
+    let last = basis
+        .columns
+        .iter()
+        .zip(basis.values())
+        .filter(|(column, _)| column.t + 1 == frame.k)
+        .collect_vec();
+    let end = |ends: &[i32]| {
+        last.iter().map(|(column, mass)| mass * f64::from(ends[column.at])).sum::<f64>()
+    };
+    let table = &basis.relaxation.tables[frame.k - 1];
+    let gap = |[p, q]: [usize; 2]| (end(table.ends(p).0) - end(table.ends(q).1), [p, q]);
+    let gaps = basis.relaxation.goal.candidates().map(gap);
+    gaps.max_by(|a, b| a.0.total_cmp(&b.0)).map_or([0; 2], |(_, pair)| pair)
 }
 
 pub(super) fn read(frame: &Frame<'_>, basis: &Basis) -> Reading {
     let (scenario, schedule) = (frame.scenario, &basis.relaxation.schedule);
-    let masses = basis.columns.iter().zip(basis.values());
-    let optimum =
-        plan(frame, masses.map(|(&column, mass)| (column, mass / frame.magnification(column.t))));
-    let nudges = Nudges::of_broadcasts(frame, schedule, &optimum);
+    let (masses, pair) = (basis.columns.iter().zip(basis.values()), widest_pair(frame, basis));
+    let optimum = plan(
+        frame,
+        basis.layout(),
+        pair[0],
+        masses.map(|(&column, mass)| (column, mass / frame.magnification(column.t))),
+    );
+    let nudges = Nudges::of_broadcasts(frame, schedule, &optimum, pair);
     let plan = nudges.in_floats(frame, &optimum);
     let (mut steering, mut misses) = (Steering::new(scenario, schedule, &plan), Vec::new());
     let mut up = vec![vec![false; scenario.width]; frame.k + 1];
@@ -69,7 +98,7 @@ pub(super) fn read(frame: &Frame<'_>, basis: &Basis) -> Reading {
             let aim = plan.aims[t + 1][node];
             up[t + 1][node] = moved.delivery.is_some_and(|delivery| delivery.is_high(aim));
             let distance = (moved.value - aim).abs() * frame.magnification(t + 1);
-            if distance > MISSED && frame.matters(t + 1, node) {
+            if distance > MISSED && (t + 1 < frame.k || pair.contains(&node)) {
                 misses.push(Miss { t, node, distance, rises: aim > states[t][node] });
             }
         });
@@ -80,7 +109,7 @@ pub(super) fn read(frame: &Frame<'_>, basis: &Basis) -> Reading {
     }
     let last = steering.states[frame.k].iter().minmax().into_option();
     let spread = last.map_or(0.0, |(low, high)| high - low) * frame.magnification(frame.k);
-    Reading { spread, misses, attack: Attack::pushing(scenario, &up), plan: optimum, nudges }
+    Reading { spread, pair, misses, attack: Attack::pushing(scenario, &up), plan: optimum, nudges }
 }
 
 impl Reading {
@@ -103,7 +132,12 @@ pub(super) fn execution(
         let below: UBig = &solution.denominator << frame.zoom[column.t];
         (column, Rational::from_parts(numerator, below))
     };
-    let plan = plan(frame, basis.columns.iter().zip(solution.numerators.clone()).map(mass));
+    let plan = plan(
+        frame,
+        basis.layout(),
+        reading.pair[0],
+        basis.columns.iter().zip(solution.numerators.clone()).map(mass),
+    );
     let hairs = |t: usize, count: i8| {
         Rational::from_parts(count.into(), UBig::ONE << (HAIR_BITS + frame.zoom[t]))
     };

@@ -5,7 +5,8 @@
 
 use super::basis::Basis;
 use super::inverse::{add_scaled, dot};
-use super::relaxation::{Column, Frame, Placed};
+use super::pool::Column;
+use super::relaxation::{Frame, Placed};
 use super::separate::{self, Violation};
 use super::tolerance::{CANCELLED, NOISE};
 
@@ -36,7 +37,7 @@ impl Basis {
         let advanced = self.objective() < mark - PROGRESS * (mark - cutoff);
         self.progress = if advanced { (self.objective(), 0) } else { (mark, idle + 1) };
         let values = self.values();
-        match self.infeasible_column(frame, &values) {
+        match self.infeasible_column(&values) {
             None => self.broken_row(frame, &values),
             found => found,
         }
@@ -44,10 +45,10 @@ impl Basis {
 
     /// The steepest of the basic columns that are negative or forbidden.
     #[inline(always)]
-    fn infeasible_column(&self, frame: &Frame<'_>, values: &[f64]) -> Option<Leaving> {
+    fn infeasible_column(&self, values: &[f64]) -> Option<Leaving> {
         let (mut steepest, mut column) = (0.0, None);
         for (j, &value) in values.iter().enumerate() {
-            let forbidden = || self.costs[frame.position(self.columns[j])].is_infinite();
+            let forbidden = || self.costs[self.layout().position(self.columns[j])].is_infinite();
             if value < -NOISE || (value > NOISE && forbidden()) {
                 let steepness = value * value / dot(self.inverse.line(j), self.inverse.line(j));
                 if steepness > steepest {

@@ -1,18 +1,21 @@
-//! The rows of the level-set relaxation, as tables over all sets of slots.
+//! The rows of the level-set relaxation, as tables over the sets that have a column.
 //!
 //! A row links time `t` to time `t − 1`: `E_t[left] ≤ E_{t−1}[right]`. The header of
-//! `certificate::leaf` states the rows. The full set, which is never a level set, stands for the rise
-//! `s_t` of the minimum. Right sides are whole numbers in units of `1 / denominator`.
+//! `certificate::leaf` states the rows. Right sides are whole numbers in units of `1 / denominator`.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::pool::{Layout, Pool};
+use crate::certificate::sum::Round;
 use crate::protocol::range::{NextRange, Slots, members};
 use crate::protocol::scenario::Scenario;
 use crate::protocol::schedule::Schedule;
 
 /// A worker forgets its tables, and a table its rows, when they hold more bytes than this.
 const CACHE_BYTES: usize = 96 << 20;
+/// Rounds that a worker remembers. Each may come to hold a third of a megabyte of lanes.
+const ROUNDS_KEPT: usize = 256;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum RowId {
@@ -20,8 +23,10 @@ pub(super) enum RowId {
     Inputs,
     /// The row `(A, B)` of a certificate.
     Link(Slots, Slots),
-    /// The objective, the one column of time `k`, is at most `E_{k−1}[hi_p − lo_q]`.
-    Final(usize, usize),
+    /// The objective, the one column of time `k`, is at most the gap from the first set to the second.
+    Final([Slots; 2]),
+    /// No valid row, but a limit on the mass of new columns while they are taken in.
+    Entry,
 }
 
 pub(super) struct Row {
@@ -30,85 +35,86 @@ pub(super) struct Row {
     pub right: Vec<i32>,
 }
 
-impl Row {
-    pub fn inputs(slots: usize) -> Self {
-        let full = (1 << slots) - 1;
-        Self {
-            id: RowId::Inputs,
-            left: (0..=full).map(|set| i32::from(set != full)).collect(),
-            right: Vec::new(),
-        }
-    }
-}
-
 /// The left side of the row `(a, b)` at `set`. The checker has its own, to stay independent.
-pub(super) fn left(a: Slots, b: Slots, set: Slots) -> i32 {
+#[inline(always)]
+fn left(a: Slots, b: Slots, set: Slots) -> i32 {
     match (a, b) {
         (_, 0) => i32::from(a & set != 0),
         (0, _) => -i32::from(b & set != 0),
-        _ => i32::from(a & set != 0 && b & !set != 0),
+        _ => i32::from((a & set != 0) & (b & !set != 0)),
     }
 }
 
-/// One round: the ends of every state's range at every set, and the rows made from them.
+/// One round: the ends of every state's range at the sets before it, and the rows made from them.
 pub(super) struct Table {
+    pub round: Arc<Round>,
     /// The number of states after the round. Their slots are those that rows speak of.
     pub slots: usize,
-    /// For each set, `hi` of every state and then `lo` of every state.
+    /// For each state, `hi` at every set and then `lo` at every set; 0 at the rise of the minimum.
     ends: Vec<i32>,
-    /// The proper non-empty sets that cannot be level sets before the round, ascending.
-    impossible: Vec<Slots>,
-    /// The number of all slots before the round and after it.
-    slots_before: usize,
-    slots_after: usize,
+    /// The places of the sets that cannot be level sets before the round, ascending.
+    pub impossible: Vec<usize>,
+    /// The pools before the round and after it.
+    pools: [Arc<Pool>; 2],
     rows: Mutex<HashMap<RowId, Arc<Row>>>,
 }
 
 impl Table {
-    fn new(scenario: &Scenario, t: usize, ranges: &[NextRange]) -> Self {
-        let (slots, slots_before) = (ranges.len(), scenario.slots(t));
-        let (mut ends, mut impossible) = (vec![0; (2 * slots) << slots_before], Vec::new());
-        for (set, row) in (0..(1 << slots_before) - 1).zip(ends.chunks_exact_mut(2 * slots)).skip(1)
-        {
-            let mut fill = |(slot, range): (usize, &NextRange)| {
-                range.ends(set).map(|(low, high)| (row[slot], row[slots + slot]) = (high, low))
-            };
-            if !scenario.splits_states(t, set)
-                || ranges.iter().enumerate().try_for_each(&mut fill).is_none()
+    fn new(round: Arc<Round>, pools: [Arc<Pool>; 2]) -> Self {
+        let (slots, size) = (round.ranges.len(), pools[0].sets.len());
+        let (mut ends, mut impossible, mut at_set) =
+            (vec![0; 2 * slots * size], Vec::new(), Vec::new());
+        for (at, &set) in pools[0].sets[..size - 1].iter().enumerate() {
+            if round.ends(set, &mut at_set).is_none() {
+                impossible.push(at);
+                continue;
+            }
+            for (slot, &(low, high)) in at_set.iter().enumerate() {
+                (ends[2 * slot * size + at], ends[(2 * slot + 1) * size + at]) = (high, low);
+            }
+        }
+        Self { round, slots, ends, impossible, pools, rows: Mutex::default() }
+    }
+
+    /// `hi` and `lo` of one state at every set.
+    #[inline(always)]
+    pub fn ends(&self, slot: usize) -> (&[i32], &[i32]) {
+        let size = self.pools[0].sets.len();
+        self.ends[2 * slot * size..][..2 * size].split_at(size)
+    }
+
+    /// The right side of the row `(a, b)` at every set.
+    #[inline(always)]
+    fn right(&self, a: Slots, b: Slots) -> Vec<i32> {
+        let only = |slots: Slots| self.ends(slots.trailing_zeros() as usize);
+        if b == 0 {
+            return only(a).0.to_vec();
+        } else if a == 0 {
+            return only(b).1.iter().map(|low| -low).collect();
+        }
+        let size = self.pools[0].sets.len();
+        let (mut top, mut bottom) = (vec![0; size], vec![i32::MAX; size]);
+        for slot in members(a & !b) {
+            top.iter_mut().zip(self.ends(slot).0).for_each(|(top, &high)| *top = high.max(*top));
+        }
+        for slot in members(b & !a) {
+            bottom
+                .iter_mut()
+                .zip(self.ends(slot).1)
+                .for_each(|(bottom, &low)| *bottom = low.min(*bottom));
+        }
+        let mut gap: Vec<i32> =
+            top.iter().zip(&bottom).map(|(top, bottom)| (top - bottom).max(0)).collect();
+        // A slot on both sides is compared with those before it, and so never with itself.
+        for (high, low) in members(a & b).map(|slot| self.ends(slot)) {
+            for (gap, top, bottom, &high, &low) in
+                itertools::izip!(&mut gap, &mut top, &mut bottom, high, low)
             {
-                impossible.push(set);
+                *gap = (*gap).max(high - *bottom).max(*top - low);
+                (*top, *bottom) = (high.max(*top), low.min(*bottom));
             }
         }
-        let slots_after = scenario.slots(t + 1);
-        Self { slots, ends, impossible, slots_before, slots_after, rows: Mutex::default() }
-    }
-
-    pub fn impossible(&self) -> &[Slots] {
-        &self.impossible
-    }
-
-    /// `hi` and `lo` of every slot at `set`.
-    pub fn ends(&self, set: Slots) -> (&[i32], &[i32]) {
-        self.ends[set as usize * 2 * self.slots..][..2 * self.slots].split_at(self.slots)
-    }
-
-    pub fn right(&self, a: Slots, b: Slots, set: Slots) -> i32 {
-        let (high, low) = self.ends(set);
-        match (a, b) {
-            (_, 0) => high[a.trailing_zeros() as usize],
-            (0, _) => -low[b.trailing_zeros() as usize],
-            _ if a & b == 0 => {
-                let top = members(a).fold(0, |top, a| top.max(high[a]));
-                top - members(b).fold(top, |bottom, b| bottom.min(low[b]))
-            }
-            _ => {
-                let mut gap = 0;
-                for a in members(a) {
-                    gap = members(b & !(1 << a)).fold(gap, |gap, b| gap.max(high[a] - low[b]));
-                }
-                gap
-            }
-        }
+        gap
     }
 
     /// The row whose left side is 1 at every level set.
@@ -116,29 +122,45 @@ impl Table {
         RowId::Link((1 << self.slots) - 1, (1 << self.slots) - 1)
     }
 
-    pub fn row(&self, id: RowId) -> Arc<Row> {
-        let before = 0..(1 as Slots) << self.slots_before;
-        let build = || match id {
-            RowId::Link(a, b) => Row {
-                id,
-                left: (0..1 << self.slots_after).map(|set| left(a, b, set)).collect(),
-                right: before.map(|set| self.right(a, b, set)).collect(),
-            },
-            RowId::Final(p, q) => {
-                let right = before.map(|set| self.ends(set)).map(|(high, low)| high[p] - low[q]);
-                Row { id, left: vec![0, 1], right: right.collect() }
+    #[inline(always)]
+    fn build(&self, id: RowId) -> Row {
+        let [before, after] = &self.pools;
+        let (left, right) = match id {
+            RowId::Link(a, b) => {
+                (after.sets.iter().map(|&set| left(a, b, set)).collect(), self.right(a, b))
             }
-            RowId::Inputs => Row::inputs(self.slots_before),
+            // One pair's gap may be negative at a set, and that is worth keeping.
+            RowId::Final([a, b]) if a.count_ones() + b.count_ones() == 2 => (
+                vec![1],
+                self.right(a, 0)
+                    .iter()
+                    .zip(self.right(0, b))
+                    .map(|(high, low)| high + low)
+                    .collect(),
+            ),
+            RowId::Final([a, b]) => (vec![1], self.right(a, b)),
+            RowId::Inputs | RowId::Entry => {
+                ((0..=before.rise()).map(|at| i32::from(at < before.rise())).collect(), Vec::new())
+            }
         };
+        Row { id, left, right }
+    }
+
+    #[inline(always)]
+    pub fn row(&self, id: RowId) -> Arc<Row> {
         let mut rows = self.rows.lock().unwrap_or_else(PoisonError::into_inner);
-        if rows.len() * self.row_bytes() > CACHE_BYTES {
+        if let Some(row) = rows.get(&id) {
+            return Arc::clone(row);
+        } else if rows.len() * self.row_bytes() > CACHE_BYTES {
             rows.clear();
         }
-        Arc::clone(rows.entry(id).or_insert_with(|| Arc::new(build())))
+        let row = Arc::new(self.build(id));
+        rows.insert(id, Arc::clone(&row));
+        row
     }
 
     fn row_bytes(&self) -> usize {
-        4 * ((1 << self.slots_after) + (1 << self.slots_before)) + 150
+        4 * (self.pools[0].sets.len() + self.pools[1].sets.len()) + 150
     }
 
     fn bytes(&self) -> usize {
@@ -146,33 +168,68 @@ impl Table {
     }
 }
 
-/// The tables that one worker has built.
+/// What one worker has built and may need again: rounds, complete pools, and the tables on those.
 #[derive(Default)]
 pub(super) struct Tables {
-    built: HashMap<(Vec<NextRange>, usize), Arc<Table>>,
+    rounds: HashMap<(Vec<NextRange>, usize), Arc<Round>>,
+    pools: HashMap<(usize, Vec<(usize, usize)>), Option<Arc<Pool>>>,
+    /// By the addresses of the round and the pools, which the table keeps from being reused.
+    built: HashMap<[usize; 3], Arc<Table>>,
     /// The bytes of the tables built since the last [`Self::trim`].
     fresh: usize,
 }
 
 impl Tables {
-    /// The table of the round after time `t`.
-    pub fn get(&mut self, scenario: &Scenario, schedule: &Schedule, t: usize) -> Arc<Table> {
-        if self.fresh > CACHE_BYTES / 16 {
+    /// The complete pool of time `t`, if that has few sets.
+    pub fn complete_pool(&mut self, scenario: &Scenario, t: usize) -> Option<Arc<Pool>> {
+        let key = (scenario.slots(t), scenario.orders(&[], t));
+        self.pools.entry(key).or_insert_with(|| Pool::complete(scenario, t).map(Arc::new)).clone()
+    }
+
+    /// The round after time `t`.
+    pub fn round(&mut self, scenario: &Scenario, schedule: &Schedule, t: usize) -> Arc<Round> {
+        let key = (scenario.next_ranges(schedule, t), scenario.slots(t));
+        let build =
+            |key: &(Vec<NextRange>, usize)| Arc::new(Round::new(scenario, t, key.0.clone()));
+        Arc::clone(self.rounds.entry(key).or_insert_with_key(build))
+    }
+
+    /// The table of `round`, which follows time `t`; one of `known` if that is the same.
+    pub fn get(
+        &mut self,
+        round: Arc<Round>,
+        layout: &Layout,
+        t: usize,
+        known: Option<&Arc<Table>>,
+    ) -> Arc<Table> {
+        let pools = [t, (t + 1).min(layout.pools.len() - 1)].map(|t| Arc::clone(&layout.pools[t]));
+        let key = |round: &Arc<Round>, [a, b]: &[Arc<Pool>; 2]| {
+            [Arc::as_ptr(round).addr(), Arc::as_ptr(a).addr(), Arc::as_ptr(b).addr()]
+        };
+        let wanted = key(&round, &pools);
+        if let Some(table) = known.filter(|table| key(&table.round, &table.pools) == wanted) {
+            return Arc::clone(table);
+        } else if !pools.iter().all(|pool| pool.is_complete) {
+            return Arc::new(Table::new(round, pools));
+        } else if self.fresh > CACHE_BYTES / 16 {
             self.trim();
         }
-        let key = (scenario.next_ranges(schedule, t), scenario.slots(t));
-        let build = |(ranges, _): &(Vec<NextRange>, usize)| {
-            let table = Table::new(scenario, t, ranges);
+        let build = || {
+            let table = Table::new(round, pools);
             self.fresh += table.bytes();
             Arc::new(table)
         };
-        Arc::clone(self.built.entry(key).or_insert_with_key(build))
+        Arc::clone(self.built.entry(wanted).or_insert_with(build))
     }
 
     pub fn trim(&mut self) {
         self.fresh = 0;
-        if self.built.values().map(|table| table.bytes()).sum::<usize>() > CACHE_BYTES {
+        let has_lanes = self.pools.values().any(Option::is_none);
+        if (has_lanes && self.rounds.len() > ROUNDS_KEPT)
+            || self.built.values().map(|table| table.bytes()).sum::<usize>() > CACHE_BYTES
+        {
             self.built.clear();
+            self.rounds.clear();
         }
     }
 }

@@ -4,7 +4,8 @@
 //! full precision. The rows `(A, B)` only tighten the relaxation, and there are too many to check;
 //! growing `A` and `B` greedily from each slot finds a strong one for each time.
 
-use super::relaxation::{Column, Frame, Relaxation};
+use super::pool::Column;
+use super::relaxation::{Frame, Placed, Relaxation};
 use super::rows::{RowId, Table};
 use super::tolerance::NOISE;
 use crate::protocol::range::{Slots, members};
@@ -38,20 +39,17 @@ pub(super) fn violated(
         found.extend((size > NOISE).then_some(Violation { size, t, id }))
     };
     if t == frame.k {
-        let [p, q] = frame.pair;
-        let reach = |&(column, mass): &(Column, f64)| {
-            mass * f64::from(table.ends(column.set).0[p] - table.ends(column.set).1[q])
-        };
+        let Placed { row, .. } = relaxation.covering(t);
+        let reach = |&(column, mass): &(Column, f64)| mass * f64::from(row.right[column.at]);
         let objective: f64 = now.iter().map(|(_, mass)| mass).sum();
-        return add((
-            objective - round.factor * before.iter().map(reach).sum::<f64>(),
-            frame.final_row(),
-        ));
+        return add((objective - round.factor * before.iter().map(reach).sum::<f64>(), row.id));
     }
     let [box_row, other] = match table.slots {
         0..=4 => round.worst::<4>(tighten),
         5..=8 => round.worst::<8>(tighten),
-        _ => round.worst::<16>(tighten),
+        9..=16 => round.worst::<16>(tighten),
+        17..=24 => round.worst::<24>(tighten),
+        _ => round.worst::<32>(tighten),
     };
     add(box_row);
     add(other);
@@ -97,10 +95,12 @@ impl Round<'_> {
             // The column with every state is the rise of the minimum, which opens no gap.
             add(mass, inside, inside, (set.trailing_ones() as usize) < slots);
         }
-        for &(Column { set, .. }, mass) in self.before {
+        for &(Column { at, .. }, mass) in self.before {
             let (mut high, mut low) = ([0; LANES], [0; LANES]);
-            high[..slots].copy_from_slice(self.table.ends(set).0);
-            low[..slots].copy_from_slice(self.table.ends(set).1);
+            for slot in 0..slots {
+                (high[slot], low[slot]) =
+                    (self.table.ends(slot).0[at], self.table.ends(slot).1[at]);
+            }
             add(-mass * self.factor, high, low, true);
         }
         let mut worst = [(0.0, self.table.spread()); 2];

@@ -4,6 +4,8 @@
 //! The duals are feasible after every pivot, so the objective only falls, and a solve can stop as
 //! soon as it is under the best known execution. A child starts from its parent's basis.
 
+use multiversion::multiversion;
+
 use super::basis::{Basis, add_row};
 use super::pricing::{Leaving, Variable};
 use super::ratio::{Blockers, advance};
@@ -12,6 +14,9 @@ use super::tolerance::{CANCELLED, LONGEST_STEP, REBUILD_AFTER};
 
 /// Columns times pivots between two looks at the budget, which is about a millisecond.
 const WORK_AT_ONCE: usize = 1 << 16;
+
+/// The factor by which the mass allowed to new columns rises while it holds them back.
+const ADMITTED_GROWTH: f64 = 4.0;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Status {
@@ -25,46 +30,50 @@ pub(super) enum Status {
 impl Basis {
     /// Pivots until the point is feasible, the objective is at most `cutoff`, or `most` are done.
     pub fn solve(&mut self, frame: &Frame<'_>, cutoff: f64, most: usize) -> Status {
-        #[cfg(target_arch = "x86_64")]
-        if std::is_x86_feature_detected!("avx2") {
-            // SAFETY: the processor has the one feature that the function is compiled for.
-            #[allow(unsafe_code)]
-            return unsafe { self.solve_with_avx2(frame, cutoff, most) };
+        #[multiversion(targets("x86_64+avx2"))]
+        fn on_wide_registers(
+            basis: &mut Basis,
+            frame: &Frame<'_>,
+            cutoff: f64,
+            most: usize,
+        ) -> Status {
+            // The same operations in the same order on every processor, so with the same results.
+            basis.pivot_until(frame, cutoff, most)
         }
-        self.pivot_until(frame, cutoff, most)
-    }
-
-    /// The same operations in the same order on wider registers, so with the same results.
-    #[cfg(target_arch = "x86_64")]
-    #[target_feature(enable = "avx2")]
-    fn solve_with_avx2(&mut self, frame: &Frame<'_>, cutoff: f64, most: usize) -> Status {
-        self.pivot_until(frame, cutoff, most)
+        on_wide_registers(self, frame, cutoff, most)
     }
 
     #[inline(always)]
     fn pivot_until(&mut self, frame: &Frame<'_>, cutoff: f64, most: usize) -> Status {
-        let mut slopes = vec![0.0; frame.columns()];
-        let between_looks = (WORK_AT_ONCE / frame.columns()).clamp(1, 16);
+        let mut slopes = vec![0.0; self.layout().columns()];
+        let between_looks = (WORK_AT_ONCE / self.layout().columns()).clamp(1, 16);
         for pivots in 1..=most {
             if self.since_rebuild >= REBUILD_AFTER && !self.rebuild(frame) {
                 self.restart(frame);
             }
-            if self.objective() <= cutoff {
-                return Status::Cut;
-            }
-            if !self.objective().is_finite()
-                || (pivots % between_looks == 0 && frame.budget.is_spent())
-            {
+            let is_due = pivots % between_looks == 0;
+            if !self.objective().is_finite() || (is_due && frame.budget.is_spent()) {
                 break;
             }
-            let Some(leaving) = self.leaving(frame, cutoff) else {
-                return Status::Optimal;
-            };
-            if !self.pivot(frame, leaving, &mut slopes) {
-                break;
+            let is_cut = self.objective() <= cutoff;
+            let leaving = if is_cut { None } else { self.leaving(frame, cutoff) };
+            if let Some(leaving) = leaving {
+                if !self.pivot(frame, leaving, &mut slopes) {
+                    break;
+                }
+            } else if self.is_admitting() {
+                // A right-hand side has no part in the duals' feasibility, so it can just be raised.
+                (self.admitted, self.progress) = (self.admitted * ADMITTED_GROWTH, (f64::MAX, 0));
+            } else {
+                self.admitted = 0.0;
+                return if is_cut { Status::Cut } else { Status::Optimal };
             }
         }
-        if self.objective() <= cutoff { Status::Cut } else { Status::Unfinished }
+        if self.objective() <= cutoff && !self.is_admitting() {
+            Status::Cut
+        } else {
+            Status::Unfinished
+        }
     }
 
     /// Exchanges `leaving` for the variable that the ratio test picks; `false` if there is none.
@@ -75,11 +84,11 @@ impl Basis {
         slopes.fill(0.0);
         for (placed, &factor) in self.rows.iter().zip(&line) {
             if factor.abs() > CANCELLED {
-                add_row(frame, slopes, factor, placed);
+                add_row(frame, self.layout(), slopes, factor, placed);
             }
         }
         if let Variable::Slack(placed) = &what {
-            add_row(frame, slopes, 1.0, placed);
+            add_row(frame, self.layout(), slopes, 1.0, placed);
         }
         // The step ends at a dual that reaches zero, whose row then stops being tight, or at a cost
         // that does, whose column enters. Of the two, the larger pivot is the more stable.
@@ -115,7 +124,7 @@ impl Basis {
                 self.columns.swap_remove(j);
             }
         } else if let Some(at) = column {
-            let column = frame.column(at);
+            let column = self.layout().column(at);
             match self.columns.get_mut(j) {
                 Some(leaving) => *leaving = column,
                 None => self.columns.push(column),

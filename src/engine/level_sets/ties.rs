@@ -20,13 +20,13 @@ const TRIES: usize = 12;
 
 /// By how many hairs each value of a plan is moved, by time and slot.
 #[derive(Clone)]
-pub(super) struct Nudges(Vec<Vec<i8>>);
+pub(super) struct Nudges {
+    hairs: Vec<Vec<i8>>,
+    /// The only nodes whose last states matter.
+    pair: [usize; 2],
+}
 
 impl Nudges {
-    pub fn none(frame: &Frame<'_>) -> Self {
-        Self(vec![vec![0; frame.scenario.width]; frame.k])
-    }
-
     /// `plan` with these moves, where `hairs(t, count)` is the size of so many. Inputs stay in range.
     pub fn applied<T: Value>(
         &self,
@@ -35,10 +35,10 @@ impl Nudges {
         hairs: impl Fn(usize, i8) -> T,
     ) -> Plan<T> {
         let mut plan = plan.clone();
-        for (t, slot) in
-            iproduct!(0..frame.k, 0..frame.scenario.width).filter(|&(t, slot)| self.0[t][slot] != 0)
+        for (t, slot) in iproduct!(0..frame.k, 0..frame.scenario.width)
+            .filter(|&(t, slot)| self.hairs[t][slot] != 0)
         {
-            plan.aims[t][slot] = hairs(t, self.0[t][slot]) + &plan.aims[t][slot];
+            plan.aims[t][slot] = hairs(t, self.hairs[t][slot]) + &plan.aims[t][slot];
         }
         for input in &mut plan.aims[0][..frame.scenario.m] {
             if *input < T::whole(0) || *input > T::whole(1) {
@@ -70,7 +70,7 @@ impl Nudges {
             steering.round(&nudged, |node, moved, _| {
                 let miss =
                     (moved.value - plan.aims[t + 1][node]).abs() * frame.magnification(t + 1);
-                missed += if frame.matters(t + 1, node) { miss } else { 0.0 };
+                missed += if t + 1 < frame.k || self.pair.contains(&node) { miss } else { 0.0 };
             });
         }
         let ends = steering.states[rounds].iter().minmax().into_option();
@@ -78,19 +78,25 @@ impl Nudges {
     }
 
     /// Moves each broadcast value up or down, round by round, where that brings the nodes nearer.
-    pub fn of_broadcasts(frame: &Frame<'_>, schedule: &Schedule, plan: &Plan<f64>) -> Self {
-        let (scenario, mut nudges) = (frame.scenario, Self::none(frame));
+    pub fn of_broadcasts(
+        frame: &Frame<'_>,
+        schedule: &Schedule,
+        plan: &Plan<f64>,
+        pair: [usize; 2],
+    ) -> Self {
+        let scenario = frame.scenario;
+        let mut nudges = Self { hairs: vec![vec![0; scenario.width]; frame.k], pair };
         let senders = (scenario.m..scenario.width).filter(|_| scenario.algorithm.rank_limit() > 0);
         for (t, sender) in iproduct!(0..frame.k, senders) {
             let cost = |hairs: i8| {
-                nudges.0[t][sender] = hairs;
+                nudges.hairs[t][sender] = hairs;
                 (
                     nudges.flown(frame, schedule, plan, t + 1).0 + MISSED * f64::from(hairs.abs()),
                     hairs,
                 )
             };
             let best = [0, -1, 1].map(cost).into_iter().min_by(|a, b| a.0.total_cmp(&b.0));
-            nudges.0[t][sender] = best.map_or(0, |(_, hairs)| hairs);
+            nudges.hairs[t][sender] = best.map_or(0, |(_, hairs)| hairs);
         }
         nudges
     }
@@ -110,10 +116,10 @@ impl Nudges {
             .map(|_| (rng.usize(..frame.k), rng.usize(..width), rng.i8(-3..=3)));
         let undoings = iproduct!(0..frame.k, 0..width).map(|(t, slot)| (t, slot, 0));
         for (t, slot, hairs) in changes.chain(undoings).take_while(|_| !frame.budget.is_spent()) {
-            let before = std::mem::replace(&mut self.0[t][slot], hairs);
+            let before = std::mem::replace(&mut self.hairs[t][slot], hairs);
             match self.flown(frame, schedule, plan, frame.k) {
                 tried if tried.0 <= best.0 + slack => best = (tried.0.min(best.0), tried.1),
-                _ => self.0[t][slot] = before,
+                _ => self.hairs[t][slot] = before,
             }
         }
         (self, best.1)

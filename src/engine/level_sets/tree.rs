@@ -1,19 +1,22 @@
-//! The open nodes of all cases, and the trees that they hang in.
+//! The open nodes of all fault sets, and the trees that they hang in.
 //!
 //! They wait in one queue, highest bound first. Each wave takes a fixed number of them, dives into
 //! each in parallel, and merges the results in order.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
 use super::dive::{Dive, Found, Open, Piece};
+use super::goal::Goal;
 use super::relaxation::Frame;
+use super::roots::root;
 use super::rows::Tables;
 use crate::budget::StopReason;
 use crate::certificate::format::{Justification, NodeText};
+use crate::engine::cases::Trees;
 use crate::engine::interface::{Outcome, Proof, Task};
 use crate::error::Result;
 use crate::number::{Rational, log10};
@@ -32,106 +35,131 @@ const FASTEST_ZOOM: f64 = 5.0;
 
 /// A stretch of a tree in preorder, with references to the stretches of later dives.
 enum Stretch {
+    Part(Arc<Goal>),
     Node(NodeText<'static>),
     Later(usize),
 }
 
 struct Job {
+    /// The position of its scenario.
     case: usize,
     /// The stretch that this job's subtree replaces.
     stretch: usize,
     open: Open,
+    /// A root is only solved and not split, so that every fault set has a bound before any tree grows.
+    is_root: bool,
 }
+
+/// A job's bound and age.
+type Key = (Rational, Reverse<usize>);
 
 struct Search<'a> {
     task: Task<'a>,
     k: usize,
     lower: Rational,
-    /// By bound, then by age. Roots that have not been looked at are in `roots`.
-    queue: BTreeMap<(Rational, Reverse<usize>), Job>,
-    roots: Vec<Job>,
-    /// The highest bound of a leaf that is not in the queue.
+    queue: BTreeMap<Key, Job>,
+    /// The highest bound of a pair or a leaf that is not in the queue.
     finished: Rational,
+    /// The first stretches are the scenarios' own.
     stretches: Vec<Vec<Stretch>>,
     caches: Mutex<Vec<Tables>>,
+    has_begun: bool,
     jobs: usize,
     branched: usize,
-    proof_bytes: usize,
+    bytes: usize,
 }
 
 pub(super) fn search(task: Task<'_>) -> Result<Outcome> {
-    let count = task.cases.pairs.len();
-    let open = || Open { path: Vec::new(), saved: None, blind: 0 };
+    let count = task.cases.scenarios.len();
     let mut search = Search {
         k: task.witness.rounds(),
         lower: task.witness.spread(),
         task,
         queue: BTreeMap::new(),
-        roots: (0..count).rev().map(|case| Job { case, stretch: case, open: open() }).collect(),
         finished: Rational::ZERO,
         stretches: (0..count).map(|_| Vec::new()).collect(),
         caches: Mutex::default(),
-        jobs: count,
+        has_begun: false,
+        jobs: 0,
         branched: 0,
-        proof_bytes: 0,
+        bytes: 0,
     };
+    let mut has_pruned = vec![false; count];
+    for (case, has_pruned) in has_pruned.iter_mut().enumerate() {
+        if search.task.budget.is_spent() {
+            return Ok(search.task.concluded(None, None, StopReason::Time));
+        }
+        let (open, pruned) = root(&search.task, case, &search.target());
+        *has_pruned = pruned.map(|bound| search.finish(bound)).is_some();
+        if let Some(open) = open {
+            search.stretches[case].push(Stretch::Part(Arc::clone(&open.goal)));
+            let later = search.enqueue(open.goal.cap().clone(), case, open, None);
+            search.stretches[case].push(later);
+        }
+    }
+    search.has_begun = true;
     let stop = loop {
         if let Some(stop) = search.stop_reason() {
             break stop;
         }
         search.wave()?;
-        search.task.report(&search.lower, search.upper().as_ref(), search.branched);
+        search.task.report(&search.lower, Some(search.upper()), search.branched);
     };
-    let proof = search.upper().map(|upper| {
-        let trees = (0..count).map(|case| search.take_tree(case)).collect();
-        let cases = search.task.cases.stored(search.task.system, trees);
-        Proof { upper, by: Some(Justification::Cases(cases)) }
-    });
-    Ok(Outcome { witness: search.task.witness, proof, stop })
+    let upper = search.upper().clone();
+    let trees = has_pruned
+        .into_iter()
+        .enumerate()
+        .map(|(case, pruned)| search.trees(case, pruned, &upper))
+        .collect();
+    let by = Justification::Cases(search.task.cases.stored(search.task.system, trees));
+    let proof = Proof { rounds: search.k, upper, by: Some(by) };
+    Ok(Outcome { witness: search.task.witness, proof: Some(proof), stop })
 }
 
 impl Search<'_> {
+    fn target(&self) -> Rational {
+        &self.lower * self.task.tolerance
+    }
+
     /// The highest bound of any leaf. The witness plays no part, so it can expose a wrong one.
-    fn upper(&self) -> Option<Rational> {
-        let highest = self.queue.last_key_value().map_or(&self.finished, |((bound, _), _)| bound);
-        self.roots.is_empty().then(|| highest.max(&self.finished).clone())
+    fn upper(&self) -> &Rational {
+        self.queue
+            .last_key_value()
+            .map_or(&self.finished, |((bound, _), _)| bound)
+            .max(&self.finished)
     }
 
     fn stop_reason(&self) -> Option<StopReason> {
-        let has_work =
-            self.queue.last_key_value().is_some_and(|((bound, _), _)| *bound > self.lower);
-        let scenario = &self.task.cases.scenarios[0];
-        // An open node holds its path and a basis of about five rows for each slot.
-        let bytes =
-            self.proof_bytes + self.queue.len() * (300 + 200 * self.k * scenario.slots(self.k));
-        if (self.roots.is_empty() && !has_work) || self.lower >= *self.task.ceiling {
+        let target = self.target();
+        if self.queue.last_key_value().is_none_or(|((bound, _), _)| *bound <= target)
+            || target >= *self.task.ceiling
+        {
             // Under a rule that jumps at ties, the bound may be approached and never reached.
-            let jumps = scenario.algorithm.rank_limit() > 0;
+            let jumps = self.task.system.algorithm().rank_limit() > 0;
             Some(if jumps { StopReason::Ties } else { StopReason::Precision })
         } else if self.branched >= self.task.effort {
             Some(StopReason::Effort)
-        } else if bytes > MEMORY {
+        } else if self.bytes > MEMORY {
             Some(StopReason::Memory)
         } else {
             self.task.budget.stop_reason()
         }
     }
 
-    /// The next jobs with their keys in the queue, and how many nodes each may branch on. Early dives
-    /// are short, so that a poor lower bound wastes little.
-    fn next_jobs(&mut self) -> (Vec<(Option<(Rational, Reverse<usize>)>, Job)>, usize) {
-        if !self.roots.is_empty() {
-            let roots = self.roots.drain(self.roots.len().saturating_sub(WAVE)..);
-            return (roots.rev().map(|job| (None, job)).collect(), 0);
-        }
-        let open = self.queue.split_off(&(self.lower.clone(), Reverse(0)));
+    /// The next jobs: roots while one has the highest bound, and otherwise other nodes.
+    fn next_jobs(&mut self) -> Vec<(Key, Job)> {
+        let open = self.queue.split_off(&(self.target(), Reverse(0)));
         if let Some(((bound, _), _)) = std::mem::replace(&mut self.queue, open).pop_last() {
             self.finish(bound);
         }
-        let is_crowded = self.queue.len() > CROWDED;
-        let next = || if is_crowded { self.queue.pop_first() } else { self.queue.pop_last() };
-        let jobs = std::iter::from_fn(next).take(WAVE).map(|(key, job)| (Some(key), job)).collect();
-        (jobs, (self.branched / (4 * WAVE)).clamp(SHORTEST_DIVE, LONGEST_DIVE))
+        let roots_first = self.queue.last_key_value().is_some_and(|(_, job)| job.is_root);
+        let is_crowded = self.queue.len() > CROWDED && !roots_first;
+        let mut next = || match self.queue.last_key_value()? {
+            (_, job) if roots_first && !job.is_root => None,
+            _ if is_crowded => self.queue.pop_first(),
+            _ => self.queue.pop_last(),
+        };
+        std::iter::from_fn(&mut next).take(WAVE).collect()
     }
 
     fn finish(&mut self, bound: Rational) {
@@ -139,30 +167,33 @@ impl Search<'_> {
     }
 
     fn wave(&mut self) -> Result<()> {
-        let (jobs, nodes) = self.next_jobs();
-        let zoom = self.zoom();
+        let (jobs, zoom) = (self.next_jobs(), self.zoom());
+        // Early dives are short, so that a poor lower bound wastes little.
+        let allowance = (self.branched / (4 * WAVE)).clamp(SHORTEST_DIVE, LONGEST_DIVE);
         // Threads take the jobs in order, so the long dives, with the high bounds, start first.
         let dives = jobs.iter().enumerate().par_bridge();
         let results: BTreeMap<_, _> =
-            dives.map(|(at, (_, job))| (at, self.dive(job, nodes, &zoom))).collect();
+            dives.map(|(at, (_, job))| (at, self.dive(job, allowance, &zoom))).collect();
         for ((key, job), result) in jobs.into_iter().zip(results.into_values()) {
-            let Some(Found { pieces, closed, better, branched }) = result.transpose()? else {
-                match key {
-                    Some(key) => drop(self.queue.insert(key, job)),
-                    None => self.roots.push(job),
-                }
+            let Some(Found { pieces, closed, better, branched, .. }) = result.transpose()? else {
+                self.queue.insert(key, job);
                 continue;
             };
             if let Some(run) = better.filter(|run| run.spread() > self.lower) {
                 (self.lower, self.task.witness) = (run.spread(), run);
             }
-            self.finish(closed);
             self.branched += branched;
-            let stretch =
-                pieces.into_iter().filter_map(|piece| self.file(job.case, piece)).collect();
-            if self.task.certify {
-                self.stretches[job.stretch] = stretch;
+            self.bytes = self.bytes.saturating_sub(job.open.bytes());
+            // A dive that was cut short may have less than the bound that its job already had.
+            let is_worse =
+                |piece: &Piece| matches!(piece, Piece::Unsettled { bound, .. } if *bound > key.0);
+            if self.task.budget.is_spent() && pieces.iter().any(is_worse) {
+                self.queue.insert(key, job);
+                continue;
             }
+            self.finish(closed);
+            self.stretches[job.stretch] =
+                pieces.into_iter().filter_map(|piece| self.file(&job, piece)).collect();
         }
         Ok(())
     }
@@ -176,55 +207,79 @@ impl Search<'_> {
 
     /// `None` for a job that the budget did not reach.
     fn dive(&self, job: &Job, allowance: usize, zoom: &[usize]) -> Option<Result<Found>> {
-        let Task { system, cases, budget, certify, .. } = self.task;
+        let Task { system, cases, budget, certify, tolerance, .. } = self.task;
         if budget.is_spent() {
             return None;
         }
         let caches = || self.caches.lock().unwrap_or_else(PoisonError::into_inner);
         let mut cache = caches().pop().unwrap_or_default();
         cache.trim();
-        let (scenario, pair) = cases.pairs[job.case];
-        let frame = Frame::new(&cases.scenarios[scenario], pair, zoom, budget);
-        let (lower, found) = (self.lower.clone(), Found::default());
-        let dive = Dive { system, frame, cache: &mut cache, certify, allowance, lower, found };
+        let frame = Frame::new(&cases.scenarios[job.case], zoom, budget);
+        let (lower, found, allowance) =
+            (self.lower.clone(), Found::default(), if job.is_root { 0 } else { allowance });
+        let dive =
+            Dive { system, frame, cache: &mut cache, certify, allowance, lower, tolerance, found };
         let found = dive.run(&job.open);
         caches().push(cache);
         Some(found)
     }
 
+    /// Queues `open`, which stands as `leaf` in its tree until a dive replaces that.
+    fn enqueue(
+        &mut self,
+        bound: Rational,
+        case: usize,
+        open: Open,
+        leaf: Option<Stretch>,
+    ) -> Stretch {
+        let (stretch, is_root) = (self.stretches.len(), !self.has_begun);
+        self.stretches.push(leaf.into_iter().collect());
+        (self.jobs, self.bytes) =
+            (self.jobs + 1, self.bytes + open.bytes() + size_of::<Vec<Stretch>>());
+        self.queue.insert((bound, Reverse(self.jobs)), Job { case, stretch, open, is_root });
+        Stretch::Later(stretch)
+    }
+
     /// Queues `piece` if it is open, and returns its place in the tree.
-    fn file(&mut self, case: usize, piece: Piece) -> Option<Stretch> {
+    fn file(&mut self, job: &Job, piece: Piece) -> Option<Stretch> {
         let mut node = |text: NodeText<'static>| {
-            self.proof_bytes += text.0.get().len() + size_of::<Stretch>() * 2;
+            self.bytes += text.0.get().len() + size_of::<Stretch>() * 2;
             Stretch::Node(text)
         };
         match piece {
+            Piece::Part(goal) => Some(Stretch::Part(goal)),
             Piece::Settled(text) => Some(node(text)),
-            Piece::Unsettled { bound, text, open: None } => {
+            Piece::Unsettled { bound, text, open } => {
                 let leaf = text.map(node);
-                self.finish(bound);
-                leaf
-            }
-            Piece::Unsettled { bound, text, open: Some(open) } => {
-                let (stretch, leaf) = (self.stretches.len(), text.map(node));
-                self.jobs += 1;
-                self.queue.insert((bound, Reverse(self.jobs)), Job { case, stretch, open });
-                self.stretches.push(vec![leaf?]);
-                Some(Stretch::Later(stretch))
+                let Some(open) = open else {
+                    self.finish(bound);
+                    return leaf;
+                };
+                let bound = bound.min(open.goal.cap().clone());
+                Some(self.enqueue(bound, job.case, open, leaf)).filter(|_| self.task.certify)
             }
         }
     }
 
-    fn take_tree(&mut self, case: usize) -> Vec<NodeText<'static>> {
-        let (mut tree, mut pending) = (Vec::new(), vec![Stretch::Later(case)]);
+    /// The trees of one scenario, without those whose pairs' distances are within `upper`.
+    fn trees(&mut self, case: usize, has_pruned: bool, upper: &Rational) -> Trees {
+        let (mut parts, mut pending) =
+            (Vec::<(Arc<Goal>, Vec<_>)>::new(), vec![Stretch::Later(case)]);
         while let Some(next) = pending.pop() {
-            match next {
-                Stretch::Node(text) => tree.push(text),
-                Stretch::Later(at) => {
-                    pending.extend(std::mem::take(&mut self.stretches[at]).into_iter().rev());
+            match (next, parts.last_mut()) {
+                (Stretch::Later(at), _) => {
+                    pending.extend(std::mem::take(&mut self.stretches[at]).into_iter().rev())
                 }
+                (Stretch::Part(goal), _) => parts.push((goal, Vec::new())),
+                (Stretch::Node(text), Some((_, tree))) => tree.push(text),
+                (Stretch::Node(_), None) => {}
             }
         }
-        tree
+        let uses_distances = has_pruned || parts.iter().any(|(goal, _)| goal.cap() <= upper);
+        parts.retain(|(goal, tree)| !tree.is_empty() && goal.cap() > upper);
+        Trees {
+            uses_distances,
+            parts: parts.into_iter().map(|(goal, tree)| (goal.sides, tree)).collect(),
+        }
     }
 }

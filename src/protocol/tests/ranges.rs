@@ -104,7 +104,9 @@ fn every_literal_step_lies_within_its_range() {
                     for ((upper, slot), (lower, _)) in falling.iter().tuple_windows() {
                         set |= 1 << slot;
                         if upper > lower {
-                            assert!(scenario.splits_states(t, set));
+                            assert!((1..scenario.states(t)).contains(
+                                &((set % (1 << scenario.states(t))).count_ones() as usize)
+                            ));
                             let ends = range.ends(set).expect("a real level set is possible");
                             low += (upper - lower) * Rational::from(ends.0) / &one;
                             high += (upper - lower) * Rational::from(ends.1) / &one;

@@ -1,0 +1,59 @@
+//! The first node of each fault set's tree.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::basis::SavedBasis;
+use super::dive::Open;
+use super::goal::{Goal, Pair};
+use crate::engine::interface::Task;
+use crate::number::Rational;
+use crate::protocol::Execution;
+use crate::protocol::range::Slots;
+use crate::protocol::scenario::Scenario;
+
+/// The root for the scenario at position `at`, unless pair distances keep all its pairs within
+/// `target`; and the largest distance of the pairs that they do keep so.
+pub(super) fn root(
+    task: &Task<'_>,
+    at: usize,
+    target: &Rational,
+) -> (Option<Open>, Option<Rational>) {
+    let (scenario, k) = (&task.cases.scenarios[at], task.witness.rounds());
+    let (distances, is_mirrored) = (task.cases.distances(k), task.system.is_mirrored());
+    let pair = |&[p, q]: &[usize; 2]| Pair {
+        ends: scenario.extremes_when_sorted([p, q]),
+        mirrored: is_mirrored.then(|| scenario.extremes_when_sorted([q, p])),
+        // Without distances, a cap that no spread reaches.
+        cap: distances.as_ref().map_or(Rational::from(2), |all| all[at].between(p, q)),
+    };
+    let (open, within): (Vec<_>, Vec<_>) =
+        task.cases.pairs[at].iter().map(pair).partition(|pair| pair.cap > *target);
+    let open = open
+        .into_iter()
+        .sorted_by(|a, b| b.cap.cmp(&a.cap))
+        .unique_by(|pair| pair.ends)
+        .collect_vec();
+    let root = (!open.is_empty()).then(|| Open {
+        goal: Arc::new(Goal::new(open)),
+        path: Vec::new(),
+        saved: SavedBasis::of_sets(
+            (0..k).map(|t| first_sets(scenario, &task.witness, t)).collect(),
+        ),
+        blind: 0,
+    });
+    (root, within.into_iter().map(|pair| pair.cap).max())
+}
+
+/// Sets for a pool to start with: the level sets of the best execution and of its mirror image, and
+/// those of the slots in their own order, which sorted twins allow.
+fn first_sets(scenario: &Scenario, witness: &Execution, t: usize) -> Vec<Slots> {
+    let value = |&slot: &usize| {
+        &witness.states(t - slot / scenario.width)[scenario.nodes[slot % scenario.width]]
+    };
+    let rising = (0..scenario.slots(t)).sorted_by_key(value).collect_vec();
+    let orders = [rising.iter().rev().copied().collect(), rising, (0..scenario.slots(t)).collect()];
+    let grown = |set: &mut Slots, slot: usize| Some(std::mem::replace(set, *set | 1 << slot));
+    orders.into_iter().flat_map(|order| order.into_iter().scan(0, grown)).collect()
+}
