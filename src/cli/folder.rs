@@ -13,7 +13,7 @@ use crate::input::{Model, place};
 use crate::model_check::Report;
 use crate::number::counted;
 use crate::output::Allowance;
-use crate::protocol::stored::SCHEMA;
+use crate::protocol::stored::{SCHEMA, schema_of};
 use crate::report::check::{to_json, unmet};
 use crate::report::json::Json;
 use crate::report::moves::short;
@@ -86,7 +86,9 @@ pub fn check_all(check: &Check) -> Result<Verdict> {
             Json::from(head.clone())
                 .and(report.as_ref().map(|report| to_json(report, &check.epsilon)))
         });
-        let head = Json::from(json!({"schema": SCHEMA, "verdict": verdict.to_string()}));
+        let reports = documents.iter().filter_map(|(_, report)| report.as_ref());
+        let schema = reports.map(|report| schema_of(&report.system)).fold(SCHEMA, u32::max);
+        let head = Json::from(json!({"schema": schema, "verdict": verdict.to_string()}));
         print_document(
             &head.with("models", Json::Array(models.collect())),
             &Allowance::after(&budget),

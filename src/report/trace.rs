@@ -1,21 +1,24 @@
 //! An execution message by message, and its export as CSV and as ITF.
 
 use std::borrow::Cow;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Display;
 use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
 use super::presentation::describe;
-use crate::number::{Rational, decimal, to_f64};
+use crate::number::{Rational, decimal, ratio, to_f64};
 use crate::output::Allowance;
-use crate::protocol::{Execution, Heard, System};
+use crate::protocol::{Execution, Heard, System, Update};
 
 /// What its receiver did with a message.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Fate {
     TrimmedLow,
     Kept,
+    /// It lies between two values that count, and the rule gives it no weight.
+    Unweighted,
     TrimmedHigh,
     /// Asynchronous: it came after the receiver had gone on.
     Late,
@@ -28,11 +31,21 @@ impl Fate {
         match self {
             Self::TrimmedLow => "trimmed_low",
             Self::Kept => "kept",
+            Self::Unweighted => "unweighted",
             Self::TrimmedHigh => "trimmed_high",
             Self::Late => "late",
             Self::Unused => "unused",
         }
     }
+}
+
+/// The weight of each value that counts at `node`, by its sender; the own value stands under `node`.
+pub fn weights(update: &Update, node: usize) -> BTreeMap<usize, Rational> {
+    let total = update.terms().map(|(_, weight)| weight as usize).sum();
+    let term = |(heard, weight): (Option<&Heard>, u32)| {
+        (heard.map_or(node, |one| one.from), ratio(weight as usize, total))
+    };
+    update.terms().map(term).collect()
 }
 
 /// One message for each edge into the fault-free `node` in the round after time `t`: those that it
@@ -58,7 +71,13 @@ pub fn inbox(system: &System, run: &Execution, t: usize, node: usize) -> Vec<(He
         };
         Some((Heard { from, age: 0, value: value.clone() }, fate))
     });
-    let sorted = sorted.flat_map(|(part, fate)| part.iter().map(move |one| (one.clone(), fate)));
+    let terms = update.iter().flat_map(Update::terms);
+    let counted: BTreeSet<usize> = terms.filter_map(|(heard, _)| Some(heard?.from)).collect();
+    let judged = |one: &Heard, fate: Fate| match fate {
+        Fate::Kept if !counted.contains(&one.from) => (one.clone(), Fate::Unweighted),
+        _ => (one.clone(), fate),
+    };
+    let sorted = sorted.flat_map(|(part, fate)| part.iter().map(move |one| judged(one, fate)));
     sorted.chain(unheard).collect()
 }
 

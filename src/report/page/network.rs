@@ -81,15 +81,22 @@ pub fn figures(presentation: &Presentation<'_>, names: &Names) -> Vec<Figure> {
         Some(_) => "The faulty nodes are those of the execution shown.",
         None => "An arrow runs from the sender to the receiver.",
     };
-    if let Some(split) = presentation.partition {
+    // A violation of validity, and a swing, have no sets to draw.
+    let partition = presentation.partition.filter(|split| split.keeps_spread());
+    if let Some(split) = partition {
         let parts = [&split.faulty, &split.left, &split.center, &split.right];
         for (part, role) in
             parts.into_iter().zip([Role::Faulty, Role::Left, Role::Center, Role::Right])
         {
             part.iter().for_each(|&node| roles[node] = role);
         }
-        caption = "The partition that violates the condition: no node of left or right hears \
-                   enough fault-free nodes outside its set to be moved by them.";
+        caption = if split.is_closed() {
+            "The partition that violates the condition: no node of left or right hears \
+             enough fault-free nodes outside its set to be moved by them."
+        } else {
+            "Where the attack starts: left holds the least state and right the greatest. These two \
+             states pass from node to node in a cycle, and neither ever dies out."
+        };
     }
     let link = |from: usize, to: usize| match (roles[from], roles[to]) {
         (Role::Faulty, _) => Link::Faulty,
@@ -97,7 +104,7 @@ pub fn figures(presentation: &Presentation<'_>, names: &Names) -> Vec<Figure> {
         _ => Link::Plain,
     };
     let mut order = (0..system.n()).collect_vec();
-    if presentation.partition.is_some() {
+    if partition.is_some() {
         order.sort_by_key(|&node| roles[node]);
     }
     let figure = |graph: &Graph, name: &str, title: &str| {

@@ -1,4 +1,7 @@
-//! The execution round by round: who sent what, what was trimmed, and the matrix `M[t]`.
+//! The execution round by round: who sent what, what counted, and under the paper's rule the
+//! matrix `M[t]`.
+
+use std::collections::BTreeMap;
 
 use itertools::Itertools;
 use maud::{Markup, html};
@@ -9,9 +12,9 @@ use crate::audit::{Matrix, matrices};
 use crate::error::Result;
 use crate::number::{Rational, counted, digits, to_f64};
 use crate::output::Allowance;
-use crate::protocol::{Execution, Heard, System};
+use crate::protocol::{Execution, Heard, Rule, System};
 use crate::report::moves::short;
-use crate::report::trace::{Fate, inbox};
+use crate::report::trace::{Fate, inbox, weights};
 
 /// No further round is added once the rounds take this many bytes.
 const BYTES: usize = 2 << 20;
@@ -26,11 +29,13 @@ const DIGITS: usize = 200;
 pub fn section(system: &System, run: &Execution, time: &Allowance) -> Markup {
     let stepper = Stepper { system, run, names: Names::new(system.graph()) };
     let (mut rounds, mut bytes) = (Vec::new(), 0);
-    for (t, matrix) in matrices(system, run, time.budget()).take(ROUNDS).enumerate() {
+    let mut matrices = (!stepper.shows_weights()).then(|| matrices(system, run, time.budget()));
+    for t in 0..run.rounds().min(ROUNDS) {
+        let matrix = matrices.as_mut().and_then(Iterator::next);
         if time.must_cut() {
             break;
         }
-        let round = stepper.round(t, &matrix);
+        let round = stepper.round(t, matrix);
         bytes += round.0.len();
         rounds.push(round);
         if bytes > BYTES {
@@ -51,8 +56,7 @@ pub fn section(system: &System, run: &Execution, time: &Allowance) -> Markup {
                 }
             }
             p .note {
-                "Each node sorts what it hears, trims " (counted(system.f(), "value"))
-                " at each end, and averages the rest with its own state."
+                (in_words(system))
                 @if rounds.len() < run.rounds() {
                     " The page has the first " (rounds.len()) " of " (run.rounds())
                     " rounds; --save FILE.csv writes them all."
@@ -60,6 +64,10 @@ pub fn section(system: &System, run: &Execution, time: &Allowance) -> Markup {
             }
             p .key {
                 span .chip { "kept" } span .chip .trimmed_low { b { "trimmed" } }
+                @if matches!(system.rule(), Rule::Midpoint | Rule::Dolev | Rule::Weights(_)) {
+                    span .chip .unweighted { "between kept values, with no weight" }
+                }
+                @if stepper.shows_weights() { span .chip .own { "own state" } span .chip { "× its weight" } }
                 @if !run.faulty().is_empty() { span .chip .faulty { i { "from a faulty node" } } }
                 @if system.late() > 0 { span .chip .late { "late" } }
                 @if system.window() > 1 { span .chip .stale { "a[−1]: a's state one round earlier" } }
@@ -69,6 +77,30 @@ pub fn section(system: &System, run: &Execution, time: &Allowance) -> Markup {
     }
 }
 
+/// The rule, as a sentence.
+fn in_words(system: &System) -> String {
+    let (f, values) = (system.f(), counted(system.f(), "value"));
+    let trims = |then: &str| format!("trims {values} at each end, and {then}");
+    let pooled = |then: &str| format!(" together with its own state, {then}");
+    let rest = match system.rule() {
+        Rule::TrimmedMean => format!(", {}", trims("averages the rest with its own state")),
+        Rule::Wmsr => format!(
+            ", trims at each end up to {values} strictly beyond its own state, and averages the \
+             rest with that state"
+        ),
+        Rule::Dolev if f > 1 => {
+            pooled(&trims(&format!("averages one in every {f} of the rest, from the lowest on")))
+        }
+        Rule::PooledMean | Rule::Dolev => pooled(&trims("averages the rest")),
+        Rule::Midpoint => {
+            pooled(&trims("takes the mean of the lowest and the highest of the rest"))
+        }
+        Rule::Median => pooled("and takes the median"),
+        Rule::Weights(_) => pooled("and gives each position the model's weight"),
+    };
+    format!("Each node sorts what it hears{rest}.")
+}
+
 struct Stepper<'a> {
     system: &'a System,
     run: &'a Execution,
@@ -76,8 +108,13 @@ struct Stepper<'a> {
 }
 
 impl Stepper<'_> {
+    /// The matrix is the paper's, for its rule. Under another, each value shows its weight instead.
+    fn shows_weights(&self) -> bool {
+        *self.system.rule() != Rule::TrimmedMean
+    }
+
     /// The round that leads from time `t` to `t + 1`.
-    fn round(&self, t: usize, matrix: &Result<Matrix>) -> Markup {
+    fn round(&self, t: usize, matrix: Option<Result<Matrix>>) -> Markup {
         let Self { system, run, names } = self;
         let has_schedule = system.period() > 1 || system.window() > 1 || system.late() > 0;
         html! {
@@ -89,17 +126,19 @@ impl Stepper<'_> {
                 div .panels {
                     div .panel {
                         div .scroll { table .inbox {
-                            tr { th { "node" } th { "state" } th { "values heard, in order" } th { "new state" } }
+                            tr { th { "node" } th { "state" } th { "values" @if !self.shows_weights() { " heard" } ", in order" } th { "new state" } }
                             @for &node in run.fault_free().iter().take(ROWS) { (self.receiver(t, node)) }
                         } }
                         (left_out(run.fault_free().len(), "node"))
                     }
-                    div .panel .matrix {
-                        h4 { "M[" (t + 1) "], with v[" (t + 1) "] = M[" (t + 1) "] · v[" (t) "]" }
-                        @match matrix {
-                            Ok(matrix) if matrix.slots.len() <= GRID => (self.grid(matrix)),
-                            Ok(matrix) => (self.sparse(matrix)),
-                            Err(error) => p .note { "There is no such matrix: " (error) "." },
+                    @if let Some(matrix) = &matrix {
+                        div .panel .matrix {
+                            h4 { "M[" (t + 1) "], with v[" (t + 1) "] = M[" (t + 1) "] · v[" (t) "]" }
+                            @match matrix {
+                                Ok(matrix) if matrix.slots.len() <= GRID => (self.grid(matrix)),
+                                Ok(matrix) => (self.sparse(matrix)),
+                                Err(error) => p .note { "There is no such matrix: " (error) "." },
+                            }
                         }
                     }
                     @if has_schedule { (captioned(&network::of_round(system, run, t, names))) }
@@ -109,15 +148,21 @@ impl Stepper<'_> {
     }
 
     fn receiver(&self, t: usize, node: usize) -> Markup {
-        let (messages, after) =
+        let (mut messages, after) =
             (inbox(self.system, self.run, t, node), &self.run.states(t + 1)[node]);
+        let update = self.shows_weights().then(|| self.run.update(self.system, t, node)).flatten();
+        let weights = update.map(|update| weights(&update, node)).unwrap_or_default();
+        if !weights.is_empty() {
+            let own = Heard { from: node, age: 0, value: self.run.states(t)[node].clone() };
+            sort_in(&mut messages, own, weights.contains_key(&node));
+        }
         let has = |wanted: Fate| messages.iter().any(|(_, fate)| *fate == wanted);
         html! {
             tr {
                 th { (self.name(node, 0)) }
                 td { (number(&self.run.states(t)[node])) }
                 td .heard {
-                    @for (heard, fate) in messages.iter().take(ROWS) { (self.chip(heard, *fate)) }
+                    @for (heard, fate) in messages.iter().take(ROWS) { (self.chip(node, heard, *fate, &weights)) }
                     (left_out(messages.len(), "value"))
                     @if self.run.script().rounds[t][node].skip {
                         p .note { "skips the round" }
@@ -130,11 +175,22 @@ impl Stepper<'_> {
         }
     }
 
-    fn chip(&self, heard: &Heard, fate: Fate) -> Markup {
+    fn chip(
+        &self,
+        node: usize,
+        heard: &Heard,
+        fate: Fate,
+        weights: &BTreeMap<usize, Rational>,
+    ) -> Markup {
+        let (is_own, is_faulty) = (heard.from == node, self.run.script().is_faulty(heard.from));
         html! {
-            span .chip .(fate.key()) .faulty[self.run.script().is_faulty(heard.from)] .stale[heard.age > 0] {
+            span .chip .(fate.key()) .faulty[is_faulty] .stale[heard.age > 0] .own[is_own] {
                 b { (number(&heard.value)) }
-                i { (self.name(heard.from, heard.age)) @if fate == Fate::Late { ", late" } }
+                i {
+                    @if is_own { "own" } @else { (self.name(heard.from, heard.age)) }
+                    @if fate == Fate::Late { ", late" }
+                }
+                @if let Some(weight) = weights.get(&heard.from) { small { "× " (number(weight)) } }
             }
         }
     }
@@ -188,6 +244,19 @@ impl Stepper<'_> {
             }
         }
     }
+}
+
+/// Puts a node's own state among the `messages` that it sorted, before those equal to it.
+fn sort_in(messages: &mut Vec<(Heard, Fate)>, own: Heard, counts: bool) {
+    let at = messages.partition_point(|(one, fate)| *fate != Fate::Late && one.value < own.value);
+    let has_kept = |part: &[(Heard, Fate)]| part.iter().any(|(_, fate)| *fate == Fate::Kept);
+    let fate = match (has_kept(&messages[..at]), has_kept(&messages[at..])) {
+        _ if counts => Fate::Kept,
+        (true, true) => Fate::Unweighted,
+        (true, false) => Fate::TrimmedHigh,
+        (false, _) => Fate::TrimmedLow,
+    };
+    messages.insert(at, (own, fate));
 }
 
 /// The fraction, or a decimal that has the fraction as its tooltip.
