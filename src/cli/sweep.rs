@@ -10,23 +10,25 @@ use super::choice::one_of;
 use super::common::{Resources, print, print_json, require_all, warn};
 use super::engine::spinner;
 use super::files::Files;
-use super::target::{faults, rounds};
+use super::target::{VariantFlags, faults, rounds};
 use crate::error::{Result, bail};
 use crate::protocol::Timing;
 use crate::shard::Shard;
 use crate::sweep::{
     self, Class, Ending, Folder, Format, Layout, Ledger, Notice, Only, Parameters, Producer,
-    Question, Source, StandardOutput, State,
+    Question, Setting, Source, StandardOutput, State,
 };
 use crate::verdict::Verdict;
 
-/// Decide the condition, and with -k the worst case and the bound, for every graph of a stream
+/// Decide the condition, the worst case or the robustness of every graph of a stream
 #[derive(clap::Args)]
 #[command(
+    mut_arg("trusted", |flag| flag.help("Nodes that are never faulty, by number, as 0,1 or none")),
     mut_arg("timeout", |flag| flag.help("Give each graph at most this many seconds")),
     after_help = "Exit codes: 0 all decided, whether graphs pass or fail; 1 a bound refuted; \
         2 a bad line; 3 a time-out or Ctrl-C; 4 a defect in iabc on some graph.\n\n\
         Examples:\n  iabc sweep --all digraphs:5 -f 1 -k 2 --summary\n  \
+        iabc sweep --all graphs:6 -f 1 --rule wmsr --messages broadcast --robustness --csv\n  \
         geng 9 | iabc sweep -f 2 --only holds --csv --out nine"
 )]
 pub struct Sweep {
@@ -45,13 +47,19 @@ pub struct Sweep {
     complement: bool,
     /// The number of faults to tolerate
     #[arg(short, value_name = "F", value_parser = faults, allow_negative_numbers = true)]
-    f: usize,
-    /// Also find the worst case after K rounds and decide the bound, or replay the stalling attack
+    #[arg(required_unless_present = "robustness")]
+    f: Option<usize>,
+    /// Also find the worst case after K rounds and decide the bound, or replay the attack
     #[arg(short, value_parser = rounds, allow_negative_numbers = true)]
     k: Option<usize>,
     /// sync, async or delay:B
     #[arg(long, default_value = "sync")]
     timing: Timing,
+    #[command(flatten)]
+    variant: VariantFlags,
+    /// Find the largest r, and the largest s for each r; without -f, nothing else
+    #[arg(long)]
+    robustness: bool,
     /// Write a line of JSON for each graph, the default; with --summary or --out, print the summary
     /// as JSON
     #[arg(long)]
@@ -131,18 +139,32 @@ impl Sweep {
             (_, true) => Format::Csv,
             (false, false) => Format::Json,
         };
-        let Self { f, k, timing, complement, only, .. } = *self;
+        let Self { f, k, timing, robustness, complement, only, .. } = *self;
+        let about_condition = [
+            ("-k", k.is_some()),
+            ("--timing", timing != Timing::Sync),
+            ("--only holds or fails", matches!(only, Some(Only::Holds | Only::Fails))),
+        ];
+        let given =
+            about_condition.into_iter().find_map(|(flag, is_given)| is_given.then_some(flag));
+        if let (None, Some(flag)) = (f, given.or(self.variant.first_given())) {
+            bail!(
+                "{flag} is about the condition, which needs -f; robustness is of the graph alone"
+            );
+        }
+        let setting = f.map(|f| Setting::new(f, timing, self.variant.variant())).transpose()?;
         let (timeout, layout) = (self.resources.timeout, Layout { format, only });
-        Ok(Question { f, k, timing, complement, timeout, layout, screening: Default::default() })
+        Ok(Question { setting, k, robustness, complement, timeout, layout })
     }
 }
 
 fn show(line: &ProgressBar, notice: Notice<'_>) {
     match notice {
         Notice::Unanswered(error) => line.suspend(|| warn(format_args!("error: {error}"))),
-        Notice::Progress(State { summary, .. }) => {
-            let (graphs, passing) = (summary.graphs, summary.condition.holds);
-            line.set_message(format!("{graphs} graphs, of which {passing} meet the condition"));
+        Notice::Progress(State { summary, parameters, .. }) => {
+            let passing = format!(", of which {} meet the condition", summary.condition.holds);
+            let passing = if parameters.f.is_some() { &passing } else { "" };
+            line.set_message(format!("{} graphs{passing}", summary.graphs));
         }
     }
 }

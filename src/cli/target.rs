@@ -69,6 +69,16 @@ pub struct VariantFlags {
 }
 
 impl VariantFlags {
+    pub fn first_given(&self) -> Option<&'static str> {
+        let flags = [
+            ("--rule", self.rule.is_some()),
+            ("--messages", self.messages.is_some()),
+            ("--scope", self.scope.is_some()),
+            ("--trusted", self.trusted.is_some()),
+        ];
+        flags.into_iter().find_map(|(flag, is_given)| is_given.then_some(flag))
+    }
+
     pub fn variant(&self) -> Variant {
         let Self { rule, messages, scope, trusted } = self;
         let trusted = trusted.clone().map(Nodes::Listed);
@@ -91,16 +101,8 @@ impl Target {
 impl Flags {
     /// The first flag given that describes the algorithm or the adversary, apart from `-f`.
     pub fn first_about_protocol(&self) -> Option<&'static str> {
-        let VariantFlags { rule, messages, scope, trusted } = &self.variant;
-        let flags = [
-            ("--faulty", self.faulty.is_some()),
-            ("--timing", self.timing.is_some()),
-            ("--rule", rule.is_some()),
-            ("--messages", messages.is_some()),
-            ("--scope", scope.is_some()),
-            ("--trusted", trusted.is_some()),
-        ];
-        flags.into_iter().find_map(|(flag, is_given)| is_given.then_some(flag))
+        let faulty = self.faulty.as_ref().map(|_| "--faulty");
+        faulty.or(self.timing.map(|_| "--timing")).or(self.variant.first_given())
     }
 
     /// [`Target::load`] for any `graph`.

@@ -4,6 +4,7 @@
 //! Nothing that is stored depends on the number of threads, on shards or on interruptions.
 
 pub(crate) mod census;
+mod findings;
 mod fingerprint;
 mod folder;
 mod generate;
@@ -12,7 +13,7 @@ mod pipeline;
 mod producer;
 mod question;
 mod record;
-mod screening;
+mod setting;
 mod sink;
 mod source;
 mod state;
@@ -26,6 +27,7 @@ pub(crate) use merge::Shards;
 pub(crate) use producer::Producer;
 pub(crate) use question::Question;
 pub(crate) use record::{Format, Layout, Only};
+pub(crate) use setting::Setting;
 pub(crate) use sink::{Ledger, StandardOutput};
 pub(crate) use source::Source;
 pub(crate) use state::{Parameters, State};
@@ -89,6 +91,7 @@ impl Sweep {
         tell: impl Fn(Notice<'_>),
     ) -> Result<Ending> {
         let (name, layout) = (self.source.name(), self.question.layout);
+        let schema = ledger.state.parameters.schema();
         let selection =
             Selection { source: self.source, shard: self.shard, done: ledger.state.input };
         let mut answers = pipeline::start(selection, work, self.workers)?;
@@ -103,7 +106,9 @@ impl Sweep {
                     match answer.flatten() {
                         Ok(record) => {
                             state.summary.add(&record);
-                            layout.write(&record, &mut ledger.pending).map_err(Error::defect)?;
+                            layout
+                                .write(&record, schema, &mut ledger.pending)
+                                .map_err(Error::defect)?;
                         }
                         Err(error) => {
                             state.summary.add_unanswered(position.lines, &error);
@@ -174,10 +179,9 @@ mod tests {
     fn a_defect_costs_one_graph_and_outranks_a_bad_line() {
         let layout = Layout { format: Format::Csv, only: None };
         let question = Question {
-            screening: Default::default(),
-            f: 1,
+            setting: Setting::new(1, Default::default(), Default::default()).ok(),
             k: None,
-            timing: Default::default(),
+            robustness: false,
             complement: false,
             timeout: None,
             layout,

@@ -2,10 +2,12 @@
 
 use std::io::{self, Write};
 
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
+use serde_json::json;
 
 use crate::named::Named;
-use crate::protocol::stored::SCHEMA;
+use crate::robustness::{Largest, Robustness};
 use crate::search::Interval;
 use crate::verdict::Verdict;
 
@@ -16,15 +18,35 @@ pub(crate) struct Record {
     pub code: String,
     pub nodes: usize,
     pub edges: usize,
-    pub holds: Verdict,
+    /// `None` if the condition was not asked.
+    pub holds: Option<Verdict>,
+    pub robustness: Option<Box<Robust>>,
     pub study: Option<Box<Study>>,
+}
+
+/// What `--robustness` adds: the largest `r`, and the largest `s` for each. `None` is only bounded.
+pub(crate) struct Robust {
+    pub r: Option<usize>,
+    s: Vec<Option<usize>>,
+}
+
+impl From<Robustness> for Robust {
+    fn from(found: Robustness) -> Self {
+        Self { r: found.r.exact(), s: found.s.iter().map(Largest::exact).collect() }
+    }
+}
+
+impl Robust {
+    pub fn is_exact(&self) -> bool {
+        self.r.is_some() && self.s.iter().all(Option::is_some)
+    }
 }
 
 /// What `-k` adds.
 pub(crate) struct Study {
-    /// `None` where the algorithm is undefined.
+    /// `None` where the algorithm is undefined or the spread has no bound.
     pub worst: Option<Interval>,
-    /// `None` where the condition fails.
+    /// `None` where the theorem claims nothing.
     pub bound: Option<Verdict>,
     /// A JSON object with the record's fields from `holds` on, if they will be written.
     pub evidence: Option<String>,
@@ -54,7 +76,7 @@ impl Named for Only {
         (
             Self::Undecided,
             "undecided",
-            "Those on which the time ran out, for the condition, the worst case or the bound",
+            "Those with an open answer: the condition, the worst case, the bound or robustness",
         ),
     ];
 }
@@ -72,29 +94,42 @@ impl Record {
             study.bound == Some(Verdict::Undecided)
                 || study.worst.as_ref().is_some_and(|worst| !worst.is_exact())
         };
-        self.holds != Verdict::Undecided && !self.study.as_deref().is_some_and(is_open)
+        self.holds != Some(Verdict::Undecided)
+            && !self.study.as_deref().is_some_and(is_open)
+            && self.robustness.as_deref().is_none_or(Robust::is_exact)
     }
 
-    fn holds_or(&self, undecided: &'static str) -> &'static str {
-        self.holds.decided().map_or(undecided, |holds| if holds { "true" } else { "false" })
+    /// The word for `holds`, if the condition was asked.
+    fn holds_or(&self, undecided: &'static str) -> Option<&'static str> {
+        Some(self.holds?.decided().map_or(undecided, |holds| if holds { "true" } else { "false" }))
     }
 
     /// By hand, because a sweep writes millions of these in a second.
-    fn write_json(&self, out: &mut Vec<u8>) -> io::Result<()> {
+    fn write_json(&self, schema: u32, out: &mut Vec<u8>) -> io::Result<()> {
         let Self { line, nodes, edges, .. } = self;
-        write!(out, r#"{{"schema":{SCHEMA},"line":{line},"code":"#)?;
+        write!(out, r#"{{"schema":{schema},"line":{line},"code":"#)?;
         serde_json::to_writer(&mut *out, &self.code)?;
-        write!(out, r#","graph":{{"nodes":{nodes},"edges":{edges}}},"#)?;
-        match self.study.as_ref().and_then(|study| study.evidence.as_ref()?.strip_prefix('{')) {
-            Some(rest) => writeln!(out, "{rest}"),
-            None => writeln!(out, r#""holds":{}}}"#, self.holds_or("null")),
+        write!(out, r#","graph":{{"nodes":{nodes},"edges":{edges}}}"#)?;
+        if let Some(Robust { r, s }) = self.robustness.as_deref() {
+            write!(out, r#","r":{},"s":{}"#, json!(r), json!(s))?;
+        }
+        let evidence =
+            self.study.as_ref().and_then(|study| study.evidence.as_ref()?.strip_prefix('{'));
+        match (evidence, self.holds_or("null")) {
+            (Some(rest), _) => writeln!(out, ",{rest}"),
+            (None, Some(holds)) => writeln!(out, r#","holds":{holds}}}"#),
+            (None, None) => writeln!(out, "}}"),
         }
     }
 
     /// No field can hold a comma or a quote.
     fn write_csv(&self, out: &mut Vec<u8>) -> io::Result<()> {
         let Self { line, code, nodes, edges, .. } = self;
-        write!(out, "{line},{code},{nodes},{edges},{}", self.holds_or(""))?;
+        write!(out, "{line},{code},{nodes},{edges}")?;
+        if let Some(holds) = self.holds_or("") {
+            out.push(b',');
+            out.extend(holds.as_bytes());
+        }
         if let Some(study) = &self.study {
             match &study.worst {
                 Some(worst) => {
@@ -105,20 +140,15 @@ impl Record {
             }?;
             study.bound.iter().try_for_each(|bound| write!(out, "{bound}"))?;
         }
+        if let Some(Robust { r, s }) = self.robustness.as_deref() {
+            let s = s.iter().map(|s| s.map_or("?".into(), |s| s.to_string()));
+            write!(out, ",{},{}", r.iter().format(""), s.format(" "))?;
+        }
         writeln!(out)
     }
 }
 
 impl Format {
-    /// What stands before the first record.
-    pub fn heading(self, has_k: bool) -> &'static str {
-        match (self, has_k) {
-            (Self::Csv, false) => "line,code,nodes,edges,holds\n",
-            (Self::Csv, true) => "line,code,nodes,edges,holds,status,lower,upper,bound\n",
-            (Self::Json | Self::None, _) => "",
-        }
-    }
-
     /// The `line` of a record that was written in this format.
     pub fn line_of(self, record: &[u8]) -> Option<usize> {
         let mut fields = record.split(|&byte| byte == b',');
@@ -131,28 +161,25 @@ impl Format {
 }
 
 impl Layout {
-    /// Whether the witness of a graph with this answer to the condition may be written.
-    pub fn shows_evidence(self, holds: Verdict) -> bool {
-        self.format == Format::Json && self.admits(holds)
+    /// Whether the witness of `record` is written.
+    pub fn shows_evidence(self, record: &Record) -> bool {
+        self.format == Format::Json && self.admits(record)
     }
 
-    fn admits(self, holds: Verdict) -> bool {
+    fn admits(self, record: &Record) -> bool {
         match self.only {
-            Some(Only::Holds) => holds == Verdict::Holds,
-            Some(Only::Fails) => holds == Verdict::Violated,
-            Some(Only::Undecided) => holds != Verdict::Violated,
+            Some(Only::Holds) => record.holds == Some(Verdict::Holds),
+            Some(Only::Fails) => record.holds == Some(Verdict::Violated),
+            Some(Only::Undecided) => !record.is_decided(),
             None => true,
         }
     }
 
     /// Appends the line of `record`, if it is one of those asked for.
-    pub fn write(self, record: &Record, out: &mut Vec<u8>) -> io::Result<()> {
-        if !self.admits(record.holds) || (self.only == Some(Only::Undecided) && record.is_decided())
-        {
-            return Ok(());
-        }
+    pub fn write(self, record: &Record, schema: u32, out: &mut Vec<u8>) -> io::Result<()> {
         match self.format {
-            Format::Json => record.write_json(out),
+            _ if !self.admits(record) => Ok(()),
+            Format::Json => record.write_json(schema, out),
             Format::Csv => record.write_csv(out),
             Format::None => Ok(()),
         }

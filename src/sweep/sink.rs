@@ -43,7 +43,8 @@ pub(crate) struct Ledger {
 impl Ledger {
     /// Goes on from `state`, whose records `sink` already holds.
     pub fn new(sink: impl Sink + 'static, state: State) -> Self {
-        let heading = if state.records.bytes == 0 { state.parameters.heading() } else { "" };
+        let heading =
+            if state.records.bytes == 0 { state.parameters.heading() } else { String::new() };
         Self { state, pending: heading.into(), is_read: true, sink: Box::new(sink) }
     }
 

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
@@ -11,9 +12,10 @@ use super::record::{Format, Only};
 use super::source::{Position, Source};
 use super::summary::Summary;
 use crate::error::{Error, Result, bail, defect, printable};
+use crate::named::Named;
 use crate::number::counted;
-use crate::protocol::Timing;
-use crate::protocol::stored::{SCHEMA, require_schema};
+use crate::protocol::stored::{LATEST_SCHEMA, SCHEMA, require_schema};
+use crate::protocol::{System, Timing};
 use crate::report::table::aligned;
 use crate::shard::Shard;
 use crate::verdict::Verdict;
@@ -37,7 +39,8 @@ pub(crate) struct State {
 pub(crate) struct Parameters {
     all: Option<String>,
     complement: bool,
-    f: usize,
+    /// `None` if the condition is not asked.
+    pub f: Option<usize>,
     k: Option<usize>,
     timing: String,
     /// Seconds, as text so that they read back exactly.
@@ -45,6 +48,17 @@ pub(crate) struct Parameters {
     pub format: Format,
     only: Option<Only>,
     pub shard: Option<[usize; 2]>,
+    /// This and the following are of schema 2, and written only where they are not the default.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    rule: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    messages: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    scope: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    trusted: Vec<usize>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    robustness: bool,
 }
 
 /// How much has been written, and what.
@@ -64,16 +78,25 @@ impl Checksum {
 
 impl Parameters {
     pub fn new(question: &Question, source: &Source, shard: Option<Shard>) -> Self {
+        fn departure<T: Named + Default>(value: Option<T>) -> Option<String> {
+            value.filter(|value| *value != T::default()).map(|value| value.name().into())
+        }
+        let sample = question.setting.as_ref().map(|setting| &setting.sample);
         Self {
             all: matches!(source, Source::Class(_)).then(|| source.name()),
             complement: question.complement,
-            f: question.f,
+            f: sample.map(System::f),
             k: question.k,
-            timing: question.timing.to_string(),
+            timing: sample.map_or(Timing::Sync, System::timing).to_string(),
             timeout: question.timeout.map(|time| time.as_secs_f64().to_string()),
             format: question.layout.format,
             only: question.layout.only,
             shard: shard.map(|shard| [shard.index, shard.count]),
+            rule: departure(sample.map(System::rule).cloned()),
+            messages: departure(sample.map(System::messages)),
+            scope: departure(sample.map(System::scope)),
+            trusted: sample.map(System::trusted).unwrap_or_default().into(),
+            robustness: question.robustness,
         }
     }
 
@@ -82,21 +105,52 @@ impl Parameters {
         Self { shard: None, ..self.clone() }
     }
 
-    pub fn heading(&self) -> &'static str {
-        self.format.heading(self.k.is_some())
+    /// Whether the rule and the threat are the paper's.
+    fn is_papers(&self) -> bool {
+        self.departures().next().is_none()
+    }
+
+    fn departures(&self) -> impl Iterator<Item = String> {
+        let trusted = (!self.trusted.is_empty()).then(|| self.trusted.iter().join(" "));
+        let (rule, messages, scope) =
+            (self.rule.clone(), self.messages.clone(), self.scope.clone());
+        let parts =
+            [("rule", rule), ("messages", messages), ("scope", scope), ("trusted", trusted)];
+        parts.into_iter().filter_map(|(key, value)| Some(format!("{key} {}", printable(&value?))))
+    }
+
+    /// The least version of the formats that holds the sweep.
+    pub fn schema(&self) -> u32 {
+        if self.is_papers() && !self.robustness { SCHEMA } else { LATEST_SCHEMA }
+    }
+
+    /// What stands before the first record.
+    pub fn heading(&self) -> String {
+        let parts = [
+            (true, "line,code,nodes,edges"),
+            (self.f.is_some(), ",holds"),
+            (self.k.is_some(), ",status,lower,upper,bound"),
+            (self.robustness, ",r,s"),
+            (true, "\n"),
+        ];
+        let is_table = self.format == Format::Csv;
+        parts.into_iter().filter(|part| is_table && part.0).map(|part| part.1).collect()
     }
 
     /// Fails with the first parameter in which these differ from `wanted`.
     pub fn require_same(&self, wanted: &Self) -> Result<()> {
-        let shown = |value: &Value| match value {
-            Value::Null => "none".into(),
-            Value::String(text) => printable(text),
-            other => other.to_string(),
+        let shown = |value: Option<&Value>| match value {
+            None => "the default".into(),
+            Some(Value::Null) => "none".into(),
+            Some(Value::String(text)) => printable(text),
+            Some(other) => other.to_string(),
         };
         let (found, wanted) = (json!(self), json!(wanted));
-        match found.as_object().into_iter().flatten().find(|(key, value)| wanted[key] != **value) {
-            Some((key, value)) => {
-                bail!("it was made with {key} = {}, not {}", shown(value), shown(&wanted[key]))
+        let fields = [&found, &wanted].into_iter().filter_map(Value::as_object).flatten();
+        match fields.map(|(key, _)| key).find(|&key| found[key] != wanted[key]) {
+            Some(key) => {
+                let (found, wanted) = (shown(found.get(key)), shown(wanted.get(key)));
+                bail!("it was made with {key} = {found}, not {wanted}")
             }
             None => Ok(()),
         }
@@ -106,7 +160,7 @@ impl Parameters {
 impl State {
     pub fn new(parameters: Parameters) -> Self {
         let (input, records, summary) = Default::default();
-        Self { schema: SCHEMA, parameters, finished: false, input, records, summary }
+        Self { schema: parameters.schema(), parameters, finished: false, input, records, summary }
     }
 
     pub fn parse(text: &str) -> Result<Self> {
@@ -140,15 +194,17 @@ impl State {
 
 impl fmt::Display for State {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Parameters { all, complement, f, k, timing, shard, .. } = &self.parameters;
-        let mut about = vec![format!("f = {f}")];
+        let Parameters { all, complement, f, k, timing, shard, robustness, .. } = &self.parameters;
+        let mut about = Vec::from_iter(f.map(|f| format!("f = {f}")));
         about.extend(k.map(|k| format!("k = {k}")));
         about.extend((*timing != Timing::Sync.to_string()).then(|| printable(timing)));
+        about.extend(self.parameters.departures());
+        about.extend(robustness.then(|| "robustness".into()));
         about.extend(all.as_deref().map(printable));
         about.extend(complement.then(|| "complemented".into()));
         about.extend(shard.map(|[index, count]| format!("shard {index}/{count}")));
         let mut rows = vec![("sweep", about.join(", "))];
-        rows.extend(self.summary.rows(*k));
+        rows.extend(self.summary.rows(f.is_some(), *k, self.parameters.is_papers()));
         rows.extend(
             (!self.finished)
                 .then(|| ("unfinished", format!("stopped after line {}", self.input.lines))),

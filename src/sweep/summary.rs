@@ -1,6 +1,7 @@
 //! The counts and the extreme graphs of a sweep. They do not depend on how it was split or resumed.
 
 use std::cmp::Ordering;
+use std::collections::BTreeMap;
 
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
@@ -18,9 +19,9 @@ const NAMED: usize = 5;
 pub(crate) struct Summary {
     pub graphs: usize,
     pub condition: Counts,
-    /// Of the graphs that do not fail the condition.
+    /// Of the graphs that do not fail the condition, and of any whose worst case is only bounded.
     searches: Searches,
-    /// Of the same graphs.
+    /// Of the graphs for which the theorem claims it.
     bound: Counts,
     /// These three are of the graphs that meet the condition, the last two where `c(k)` is exact.
     fewest_edges: Option<Extreme<usize>>,
@@ -33,6 +34,17 @@ pub(crate) struct Summary {
     pub defects: usize,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     first_defects: Vec<Unanswered>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    robustness: Option<RobustCounts>,
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct RobustCounts {
+    /// For each `r`, the graphs of which it is the largest.
+    by_r: BTreeMap<usize, usize>,
+    /// The graphs on which `r`, or an `s`, is only bounded.
+    bounded: usize,
 }
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -138,19 +150,28 @@ fn shortened(code: &str) -> String {
 impl Summary {
     pub fn add(&mut self, record: &Record) {
         self.graphs += 1;
-        self.condition.add(record.holds);
-        if record.holds == Verdict::Violated {
-            return;
+        record.holds.into_iter().for_each(|holds| self.condition.add(holds));
+        if let Some(found) = &record.robustness {
+            self.count_robust(found.r.map(|r| (r, 1)), usize::from(!found.is_exact()));
         }
         let worst = record.study.as_ref().and_then(|study| study.worst.as_ref());
         let exact = worst.filter(|worst| worst.is_exact());
-        self.searches.exact += usize::from(exact.is_some());
         self.searches.bounded += usize::from(worst.is_some() && exact.is_none());
+        if record.holds == Some(Verdict::Violated) {
+            return;
+        }
+        self.searches.exact += usize::from(exact.is_some());
         record.study.iter().filter_map(|study| study.bound).for_each(|bound| self.bound.add(bound));
-        if record.holds == Verdict::Holds {
+        if record.holds == Some(Verdict::Holds) {
             let left = exact.map(|worst| Extreme::of(Exact(worst.upper.clone()), record));
             self.compete(Some(Extreme::of(record.edges, record)), left.clone(), left);
         }
+    }
+
+    fn count_robust(&mut self, by_r: impl IntoIterator<Item = (usize, usize)>, bounded: usize) {
+        let counts = self.robustness.get_or_insert_default();
+        by_r.into_iter().for_each(|(r, graphs)| *counts.by_r.entry(r).or_default() += graphs);
+        counts.bounded += bounded;
     }
 
     pub fn add_unanswered(&mut self, line: usize, error: &Error) {
@@ -170,6 +191,7 @@ impl Summary {
         self.searches.bounded += other.searches.bounded;
         self.bound.merge(&other.bound);
         self.compete(other.fewest_edges, other.slowest, other.fastest);
+        other.robustness.into_iter().for_each(|more| self.count_robust(more.by_r, more.bounded));
         self.defects += other.defects;
         self.first_defects = earliest(std::mem::take(&mut self.first_defects), other.first_defects);
         self.bad_lines += other.bad_lines;
@@ -192,25 +214,39 @@ impl Summary {
     pub fn verdict(&self) -> Verdict {
         if self.bound.violated > 0 {
             Verdict::Violated
-        } else if self.condition.undecided + self.searches.bounded + self.bound.undecided > 0 {
+        } else if self.condition.undecided + self.searches.bounded + self.bound.undecided > 0
+            || self.robustness.as_ref().is_some_and(|counts| counts.bounded > 0)
+        {
             Verdict::Undecided
         } else {
             Verdict::Holds
         }
     }
 
-    /// A label and a sentence for each finding.
-    pub fn rows(&self, k: Option<usize>) -> Vec<(&'static str, String)> {
-        let mut rows =
-            vec![("graphs", self.graphs.to_string()), ("condition", self.condition.describe())];
+    /// A label and a sentence for each finding. Only the paper's model has a bound, and only there
+    /// does every attack stall.
+    pub fn rows(
+        &self,
+        has_condition: bool,
+        k: Option<usize>,
+        is_papers: bool,
+    ) -> Vec<(&'static str, String)> {
+        let mut rows = vec![("graphs", self.graphs.to_string())];
+        if let Some(RobustCounts { by_r, bounded }) = &self.robustness {
+            let exact = by_r.iter().map(|(r, graphs)| format!("r = {r} on {graphs}"));
+            let open = (*bounded > 0).then(|| format!("only bounded on {bounded}"));
+            rows.push(("robustness", exact.chain(open).join(", ")));
+        }
+        rows.extend(has_condition.then(|| ("condition", self.condition.describe())));
         if let Some(k) = k {
             let (Searches { exact, bounded }, stalled) = (&self.searches, self.condition.violated);
             let left = |left: &Exact| {
                 format!("{} left after {}", with_decimal(&left.0), counted(k, "round"))
             };
-            rows.push(("attack", format!("replayed, and stalls, on {stalled}")));
+            let stalls = if is_papers { ", and stalls," } else { "" };
+            rows.push(("attack", format!("replayed{stalls} on {stalled}")));
             rows.push(("worst case", format!("exact on {exact}, only bounded on {bounded}")));
-            rows.push(("bound", self.bound.describe()));
+            rows.extend(is_papers.then(|| ("bound", self.bound.describe())));
             rows.extend(self.slowest.iter().map(|graphs| ("slowest", graphs.describe(left))));
             rows.extend(self.fastest.iter().map(|graphs| ("fastest", graphs.describe(left))));
         }
@@ -242,7 +278,8 @@ mod tests {
         let study = Study { worst: Some(Interval { lower, upper }), bound, evidence: None };
         let study = Some(Box::new(study));
         let mut summary = Summary::default();
-        summary.add(&Record { line: 1, code: "C~".into(), nodes: 4, edges: 12, holds, study });
+        let (code, holds) = ("C~".into(), Some(holds));
+        summary.add(&Record { line: 1, code, nodes: 4, edges: 12, holds, robustness: None, study });
         summary.verdict()
     }
 
@@ -250,6 +287,7 @@ mod tests {
     fn a_failing_graph_is_no_failure_of_the_sweep_but_a_refuted_bound_is() {
         use Verdict::{Holds, Undecided, Violated};
         assert_eq!(verdict_on(Violated, [8, 8], None), Holds);
+        assert_eq!(verdict_on(Violated, [4, 8], None), Undecided);
         assert_eq!(verdict_on(Holds, [4, 4], Some(Holds)), Holds);
         assert_eq!(verdict_on(Holds, [4, 5], Some(Holds)), Undecided);
         assert_eq!(verdict_on(Holds, [8, 8], Some(Undecided)), Undecided);

@@ -8,14 +8,13 @@ use crate::input::graph6;
 use crate::number::Rational;
 use crate::protocol::{Action, Execution, Script, System};
 use crate::search::{Options, Worst, worst_case};
+use crate::sweep::findings::violation;
 use crate::sweep::pipeline::Work;
-use crate::sweep::question::stall;
-use crate::sweep::screening::Screening;
+use crate::sweep::setting::Setting;
 
 pub(super) struct Examiner {
-    f: usize,
+    setting: Setting,
     k: usize,
-    screening: Screening,
 }
 
 pub(super) enum Finding {
@@ -52,9 +51,10 @@ impl Work for Examiner {
 
     fn slowly(&self, _number: usize, line: &[u8]) -> Result<Finding> {
         let code = String::from_utf8_lossy(line);
-        let system = System::new(graph6::to_graph(line)?, self.f)?;
+        let system = self.setting.on(graph6::to_graph(line)?)?;
         let finding = if self.fails(line) {
-            stall(&system, 1)
+            violation(&system)
+                .and_then(|partition| partition.attack(&system, 1))
                 .map(|_| Finding::Stalled { is_defined: system.require_defined().is_ok() })
         } else {
             self.passing(&system, &code).map(|graph| Finding::Passing(Box::new(graph)))
@@ -64,13 +64,12 @@ impl Work for Examiner {
 }
 
 impl Examiner {
-    pub fn new(f: usize, k: usize) -> Self {
-        Self { f, k, screening: Screening::default() }
+    pub fn new(f: usize, k: usize) -> Result<Self> {
+        Ok(Self { setting: Setting::new(f, Default::default(), Default::default())?, k })
     }
 
     fn fails(&self, line: &[u8]) -> bool {
-        let seen = self.screening.of(line, |graph| System::new(graph, self.f));
-        seen.is_ok_and(|seen| seen.holds == Some(false))
+        self.setting.screen(line).is_ok_and(|seen| seen.holds == Some(false))
     }
 
     fn passing(&self, system: &System, code: &str) -> Result<Passing> {
@@ -173,7 +172,7 @@ mod tests {
     #[test]
     fn a_graph_that_stalls_is_never_counted_as_contracting() {
         let system = System::new(Graph::family("complete:3", None).unwrap(), 1).unwrap();
-        let refused = Examiner::new(1, 2).passing(&system, "Bw").err().unwrap();
+        let refused = Examiner::new(1, 2).unwrap().passing(&system, "Bw").err().unwrap();
         assert!(refused.to_string().contains("does not contract"), "{refused}");
     }
 }

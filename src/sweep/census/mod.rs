@@ -4,14 +4,18 @@
 //! if an answer does.
 
 mod examine;
+mod markdown;
 mod report;
+mod rules;
+mod rules_page;
 
 use std::ops::RangeInclusive;
 
 pub(crate) use report::{Entry, overview};
+pub(crate) use rules::Comparison;
 
 use super::generate::Class;
-use super::pipeline::{self, Event};
+use super::pipeline::{self, Event, Work};
 use super::source::{Position, Selection, Source};
 use crate::error::Result;
 use crate::input::graph6::Header;
@@ -64,25 +68,38 @@ impl Part {
 
     /// Examines every graph of the part, and tells `progress` how many are done.
     pub fn take(self, workers: usize, progress: impl Fn(usize)) -> Result<Entry> {
-        let source = Source::Class(self.class.clone());
-        let selection = Selection { source, shard: None, done: Position::default() };
-        let mut answers = pipeline::start(selection, Examiner::new(self.f, self.k), workers)?;
-        let mut tally = Tally::default();
-        loop {
-            match answers.next_event() {
-                Event::Answer(position, finding) => {
-                    match finding.flatten().map_err(|error| error.at(self.name()))? {
-                        Finding::Stalled { is_defined } => {
-                            tally.stalled += 1;
-                            tally.undefined += usize::from(!is_defined);
-                        }
-                        Finding::Passing(graph) => tally.passing.push(*graph),
-                    }
-                    progress(position.lines);
+        let (examiner, mut tally) = (Examiner::new(self.f, self.k)?, Tally::default());
+        let count = |finding| {
+            match finding {
+                Finding::Stalled { is_defined } => {
+                    tally.stalled += 1;
+                    tally.undefined += usize::from(!is_defined);
                 }
-                Event::Waiting => {}
-                Event::End(end) => return end.map(|_| Entry::new(self, tally)),
+                Finding::Passing(graph) => tally.passing.push(*graph),
             }
+            progress(tally.stalled + tally.passing.len());
+        };
+        examine_all(&self.class, examiner, workers, count)
+            .map_err(|error| error.at(self.name()))?;
+        Ok(Entry::new(self, tally))
+    }
+}
+
+/// Hands `take` the finding for each graph of `class` in turn, up to the first error.
+fn examine_all<T>(
+    class: &Class,
+    work: impl Work<Answer = Result<T>>,
+    workers: usize,
+    mut take: impl FnMut(T),
+) -> Result<()> {
+    let source = Source::Class(class.clone());
+    let selection = Selection { source, shard: None, done: Position::default() };
+    let mut answers = pipeline::start(selection, work, workers)?;
+    loop {
+        match answers.next_event() {
+            Event::Answer(_, finding) => take(finding.flatten()?),
+            Event::Waiting => {}
+            Event::End(end) => return end.map(drop),
         }
     }
 }

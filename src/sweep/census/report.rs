@@ -6,7 +6,7 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::examine::{Passing, Shortfall};
-use super::{Part, Tally};
+use super::{Part, Tally, markdown};
 use crate::number::Rational;
 use crate::protocol::stored::SCHEMA;
 use crate::verdict::Verdict;
@@ -153,28 +153,18 @@ impl Entry {
     }
 }
 
-/// Codes for a cell of a Markdown table. They can hold backticks and bars.
+/// Codes for a cell of a table.
 fn codes(graphs: &[&Passing]) -> String {
-    let literal = |graph: &&Passing| {
-        let fence = "`".repeat(graph.code.matches('`').count() + 1);
-        let pad = if fence.len() > 1 { " " } else { "" };
-        format!("{fence}{pad}{}{pad}{fence}", graph.code.replace('|', r"\|"))
-    };
-    let shown = graphs.iter().take(SHOWN).map(literal).join(" ");
+    let shown = graphs.iter().take(SHOWN).map(|graph| markdown::literal(&graph.code)).join(" ");
     if graphs.len() > SHOWN { format!("{shown} and {} more", graphs.len() - SHOWN) } else { shown }
 }
 
 fn table(entries: &[Entry], headings: &[&str], row: fn(&Entry) -> Option<Vec<String>>) -> String {
     let line = |entry: &Entry| {
         let (Part { class, f, .. }, name) = (&entry.part, entry.part.name());
-        Some(format!("| [{class}]({name}.json) | {f} | {} |\n", row(entry)?.join(" | ")))
+        Some([vec![format!("[{class}]({name}.json)"), f.to_string()], row(entry)?].concat())
     };
-    let rule = "| --- ".repeat(headings.len() + 2);
-    format!(
-        "| class | f | {} |\n{rule}|\n{}",
-        headings.join(" | "),
-        entries.iter().filter_map(line).join("")
-    )
+    markdown::table(["class", "f"].iter().chain(headings), entries.iter().filter_map(line))
 }
 
 /// The page of tables, in Markdown.
