@@ -99,6 +99,7 @@ impl Smt {
             Query::Validity => export::validity(system),
             Query::Condition => export::condition(system),
             Query::Claim1 => {
+                system.require_papers("Claim 1")?; // Only then is there a β to work out.
                 let claimed = self.beta.as_ref().or(model.expect.beta.as_ref());
                 export::claim1(system, &Bound::new(system, &[]).with_beta(claimed).beta)
             }
