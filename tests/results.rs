@@ -48,6 +48,8 @@ fn the_table_of_contractions_is_current() {
         row
     };
     let summary = iabc("check models --json").exits(0).json();
+    let models = summary["models"].as_array().unwrap().iter();
+    let models = models.filter(|model| model["bound"].is_object());
     let headings = [
         "model",
         "k",
@@ -63,11 +65,14 @@ fn the_table_of_contractions_is_current() {
         Written by `scripts/results` from `iabc check models --json`. Every c(k) is exact. The bound\n\
         shown is that of the fault set with the shortest block; the verdict covers all fault sets.\n\
         The last two columns count the rounds that guarantee a spread of 10⁻⁶ under every fault set.\n\n";
-    is_current(
-        "contraction.md",
-        &(intro.to_string()
-            + &table(&headings, summary["models"].as_array().unwrap().iter().map(row))),
-    );
+    is_current("contraction.md", &(intro.to_string() + &table(&headings, models.map(row))));
+}
+
+#[test]
+fn the_census_of_rules_is_current() {
+    let home = tempfile::tempdir().unwrap();
+    common::iabc_in(&home, "census . --rules").exits(0).says("(2, 2)-robust");
+    is_current("census/rules.md", &std::fs::read_to_string(home.path().join("rules.md")).unwrap());
 }
 
 #[test]

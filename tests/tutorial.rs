@@ -73,7 +73,7 @@ fn the_pages_and_exports_are_written_as_shown() {
 
 #[test]
 fn the_reference_pages_print_what_they_show() {
-    ["../README.md", "commands.md", "certificates.md", "timing.md", "robustness.md"]
+    ["../README.md", "commands.md", "certificates.md", "timing.md", "robustness.md", "rules.md"]
         .into_iter()
         .for_each(follow);
 }

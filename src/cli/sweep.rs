@@ -26,7 +26,7 @@ use crate::verdict::Verdict;
     mut_arg("trusted", |flag| flag.help("Nodes that are never faulty, by number, as 0,1 or none")),
     mut_arg("timeout", |flag| flag.help("Give each graph at most this many seconds")),
     after_help = "Exit codes: 0 all decided, whether graphs pass or fail; 1 a bound refuted; \
-        2 a bad line; 3 a time-out or Ctrl-C; 4 a defect in iabc on some graph.\n\n\
+        2 a bad line; 3 an open answer or Ctrl-C; 4 a defect in iabc on some graph.\n\n\
         Examples:\n  iabc sweep --all digraphs:5 -f 1 -k 2 --summary\n  \
         iabc sweep --all graphs:6 -f 1 --rule wmsr --messages broadcast --robustness --csv\n  \
         geng 9 | iabc sweep -f 2 --only holds --csv --out nine"

@@ -23,6 +23,8 @@ CASES = {
     "written": "replay written.json --graph complete:4 -f 1",
     "names": "check names.toml -k 2",
     "partition": "check chord:7 -f 2 -k 1",
+    "wmsr": "check chord:5 -f 1 -k 2 --rule wmsr --messages broadcast",
+    "cycle": "check chord:7 -f 1 -k 2 --rule midpoint --scope local",
     "condition": "condition complete:7",
     "breach": "check complete:4 -f 1 -k 1 --faulty 0,1",
     "async": "check complete:6 -f 1 -k 2 --timing async",

@@ -24,7 +24,8 @@ FILES = {
     "folder/sequence.toml": 'f = 0\n[[sequence]]\nedges = "a b"\n[[sequence]]\nedges = "b a"\n',
     "folder/false.toml": 'graph = "complete:4"\nf = 1\nk = 1\n[expect]\nworst = "1/3"\n',
     "folder/broken.toml": "f = 1\n",
-    "graphs.g6": "C~\nC]\nC?\nnonsense\n",
+    "folder/weights.toml": 'graph = "complete:3"\nf = 0\n[weights]\n2 = [0.5, "1/2", 0]\n',
+    "graphs.g6": "C~\nC]\nC?\nA_\nnonsense\n",
 }
 LARGE = "circulant:30:1,2,3,5,8 -f 1 -k 5 --timeout 0"
 QUESTIONS = [
@@ -34,6 +35,10 @@ QUESTIONS = [
     "complete:6 -f 1 -k 2 --timing async",
     "complete:3 -f 0 -k 3 --timing delay:2",
     "folder/sequence.toml -k 3",
+    "folder/weights.toml -k 2",
+    "chord:6 -f 1 -k 3 --rule wmsr --messages broadcast",
+    "chord:7 -f 1 -k 1 --rule midpoint --scope local --trusted 1",
+    "circulant:20:1,2,5 -f 0 -k 8",
     LARGE,
 ]
 # A schema's name, and a command whose output, or the file after `>`, is of that kind.
@@ -41,10 +46,13 @@ RUNS = [
     ("check", "check complete:4 -f 1 -k 1 --faulty 0,1 --json"),
     ("check", "check hypercube:2 -f 2 --json"),
     ("check", "check folder/false.toml --json"),
+    ("check", "check complete:2 -f 1 --rule median --json"),
     ("check-folder", "check folder --json"),
     ("condition", "condition hypercube:3 -f 1 --json"),
     ("condition", "condition complete:5 -f 1 --timing async --json"),
     ("condition", "condition complete:7 --json"),
+    ("condition", "condition complete:7 --rule median --json"),
+    ("condition", "condition complete:4 -f 1 --rule midpoint --timing delay:2 --json"),
     ("condition", f"condition {LARGE.replace('-k 5', '')} --json"),
     ("robustness", "robustness hypercube:3 --json"),
     ("robustness", "robustness complete:5 --json"),
@@ -61,6 +69,8 @@ RUNS = [
     ("sweep-summary", "sweep graphs.g6 -f 1 -k 2 --summary --json"),
     ("sweep-summary", "sweep graphs.g6 -f 1 -k 2 --out all > all/sweep.json"),
     ("sweep-summary", "sweep --all graphs:4 -f 1 --shard 0/1 --out shard --json"),
+    ("sweep-summary", "sweep graphs.g6 --robustness --summary --json"),
+    ("sweep-summary", "sweep graphs.g6 -f 1 --rule wmsr --trusted 0 --summary --json"),
     ("merge", "merge shard --out merged --json"),
     ("certificate", "search chord:5 -f 1 -k 2 --shard 0/2 --certificate 0.json > 0.json"),
     ("certificate", "search chord:5 -f 1 -k 2 --shard 1/2 --certificate 1.json > 1.json"),
@@ -73,13 +83,17 @@ FORGERIES: list[tuple[str, list[str | int], Any]] = [
     ("search", ["status"], "holds"),
     ("search", ["witness", "rounds", 0, "messages", 0, "to"], 1),
     ("check", ["bound", "fault_sets", 0, "tau"], 24),
-    ("check", ["schema"], 2),
+    ("check", ["schema"], 3),
+    ("search", ["stopped"], "bored"),
+    ("search", ["model", "rule"], "mean"),
     ("robustness", ["s", 0], "6"),
     ("robustness", ["witnesses", "r", "left"], [0]),
     ("certificate", ["proof", 0, "by"], "trust"),
     ("execution", ["witness", "rounds", 0, "skips"], []),
     ("model", ["f"], -1),
     ("model", ["rounds"], 3),
+    ("model", ["weights"], {"1": [-1, 2]}),
+    ("model", ["weights"], {"f": [1]}),
     ("model", ["timing"], "delay:0"),
     ("model", ["expect"], {"worst": "half"}),
 ]
@@ -118,7 +132,8 @@ def samples() -> list[tuple[str, str, Any]]:
     found = [(name, line, json.loads(iabc(line))) for name, line in runs + RUNS]
     Path("forged.json").write_text(iabc("verify whole.json > whole.json").replace("3/4", "1/4"))
     found.append(("verify", "a rejection", json.loads(iabc("verify forged.json --json"))))
-    for line in ["sweep graphs.g6 -f 1", "sweep graphs.g6 -f 1 -k 2"]:
+    for flags in ["-f 1", "-f 1 -k 2", "--robustness", "-f 1 -k 1 --rule median --robustness"]:
+        line = f"sweep graphs.g6 {flags}"
         found += [("sweep", line, json.loads(record)) for record in iabc(line).splitlines()]
     iabc("census tiny --nodes 4")
     found += [("census", at.name, json.loads(at.read_text())) for at in Path().glob("tiny/*.json")]
@@ -126,7 +141,9 @@ def samples() -> list[tuple[str, str, Any]]:
     assert models, "there are no bundled models"
     found += [("model", at.name, tomllib.loads(at.read_text())) for at in models]
     found += [("model", "docs", tomllib.loads(text)) for text in examples("models.md", "toml")]
+    found += [("model", "docs", tomllib.loads(text)) for text in examples("rules.md", "toml")]
     found += [("execution", "docs", json.loads(text)) for text in examples("json.md", "json")]
+    assert {"product", "beyond"} <= set(re.findall(r"\w+", str(found))), "a step has no sample"
     return found
 
 
