@@ -102,6 +102,44 @@ fn a_short_sequence_shows_each_graph_and_a_long_one_the_union() {
 }
 
 #[test]
+fn another_rule_shows_its_own_weights_and_nothing_of_the_papers_proof() {
+    let inputs = json!({"0": 0, "1": 1, "2": 2, "3": 3, "4": 3});
+    let run = json!({"inputs": inputs, "rounds": [{}]}).to_string();
+    let chips = |rule: &str, node: usize| {
+        let line = format!("replay input --graph complete:5 -f 1 --rule {rule}");
+        let page = written_from(&run, &line, 0).page;
+        let row = page.split("<td class=\"heard\">").nth(node + 1).unwrap();
+        let chip = |chip: &str| {
+            let weight =
+                chip.split_once("× ").and_then(|(_, rest)| rest.split('<').next()).unwrap_or("");
+            format!("{} {weight}", chip.split('"').next().unwrap()).trim().to_string()
+        };
+        row.split("class=\"chip ").skip(1).map(chip).collect::<Vec<_>>().join(", ")
+    };
+    for (rule, node, shown) in [
+        ("midpoint", 0, "trimmed_low own, kept 1/2, unweighted, kept 1/2, trimmed_high"),
+        ("midpoint", 2, "trimmed_low, kept 1/2, unweighted own, kept 1/2, trimmed_high"),
+        ("median", 3, "trimmed_low, trimmed_low, kept 1, trimmed_high own, trimmed_high"),
+        ("wmsr", 3, "trimmed_low, kept 1/4, kept 1/4, kept own 1/4, kept 1/4"),
+        ("trimmed-mean", 3, "trimmed_low, kept, kept, trimmed_high"),
+    ] {
+        assert_eq!(chips(rule, node), shown, "{rule}");
+    }
+    let page = written("check chord:5 -f 1 -k 2 --rule wmsr --messages broadcast", 0)
+        .shows("strictly beyond its own state")
+        .page;
+    assert!(!["M[1]", "paper", "β"].iter().any(|text| page.contains(text)));
+}
+
+#[test]
+fn a_cycle_is_not_drawn_as_closed_sets_and_a_breach_has_no_sets() {
+    let cycle = written("condition chord:7 -f 1 --rule midpoint --scope local", 1);
+    assert!(!cycle.shows("in a cycle").page.contains("outside its set"));
+    let breach = written("condition complete:2 -f 1 --rule median", 1).shows("validity breaks");
+    assert!(!breach.page.contains(">center<") && !breach.page.contains("partition"));
+}
+
+#[test]
 fn names_stay_text() {
     let names = ["</svg><script>", "\"&amp;", "a\u{1}\u{ffff}", "\u{202e}b"];
     let inputs: serde_json::Value =

@@ -1,4 +1,4 @@
-//! Files in version 1 of each format. They must open in every release, so they are never rewritten.
+//! Files in each version of each format. They must open in every release, so they are never rewritten.
 
 mod common;
 
@@ -19,17 +19,30 @@ fn certificates_executions_and_models_of_version_1_open() {
 }
 
 #[test]
-fn a_sweep_of_version_1_is_taken_up() {
-    let (stored, copy) =
-        (format!("{ROOT}/tests/fixtures/version1/sweep"), tempfile::tempdir().unwrap());
-    for name in ["sweep.json", "records.jsonl"] {
-        fs::copy(format!("{stored}/{name}"), copy.path().join(name)).unwrap();
+fn certificates_executions_and_models_of_version_2_open() {
+    let folder = format!("{ROOT}/tests/fixtures/version2");
+    let checked = iabc_in(&folder, "verify certificate.json --json").exits(0).json();
+    assert_eq!([&checked["lower"], &checked["upper"]], ["4/9"; 2]);
+    assert_eq!(iabc_in(&folder, "replay execution.json --json").exits(0).json()["stalls"], true);
+    iabc_in(&folder, "check model.toml").exits(0).says("rule weights, broadcast messages, local");
+}
+
+#[test]
+fn a_sweep_of_each_version_is_taken_up() {
+    for (version, flags, summary) in [
+        (1, "--all digraphs:4", "violated on 217"),
+        (2, "--all graphs:4 --rule wmsr --messages broadcast --robustness", "r = 2 on 2"),
+    ] {
+        let stored = format!("{ROOT}/tests/fixtures/version{version}/sweep");
+        let copy = tempfile::tempdir().unwrap();
+        for name in ["sweep.json", "records.jsonl"] {
+            fs::copy(format!("{stored}/{name}"), copy.path().join(name)).unwrap();
+        }
+        let line = format!("sweep {flags} -f 1 -k 1 --only holds --out .");
+        iabc_in(&copy, &line).exits(0).says(summary);
+        assert_eq!(
+            fs::read(copy.path().join("records.jsonl")).unwrap(),
+            fs::read(format!("{stored}/records.jsonl")).unwrap()
+        );
     }
-    iabc_in(&copy, "sweep --all digraphs:4 -f 1 -k 1 --only holds --out .")
-        .exits(0)
-        .says("violated on 217");
-    assert_eq!(
-        fs::read(copy.path().join("records.jsonl")).unwrap(),
-        fs::read(format!("{stored}/records.jsonl")).unwrap()
-    );
 }

@@ -143,7 +143,7 @@ fn a_folder_that_is_damaged_foreign_or_in_use_is_refused() {
         run
     };
     with_change("records.jsonl", "false", "true ").warns("records were changed");
-    with_change("sweep.json", "\"schema\": 1", "\"schema\": 2").warns("schema 2");
+    with_change("sweep.json", "\"schema\": 1", "\"schema\": 3").warns("schema 3");
     with_change("sweep.json", "{", "").warns("not the state of a sweep");
     rerun(".").warns("holds other files");
     rerun("all.d6").warns("would replace the input");
