@@ -1,5 +1,7 @@
-"""How time and memory grow with n, k and f, as an SVG figure."""
+"""How time and memory grow with the size of a case, as SVG figures."""
 
+from collections.abc import Callable
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +10,9 @@ from matplotlib.figure import Figure
 
 from tables import PEERS
 
+matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "iabc", "font.size": 9})
+
+TICKS = (8, 12, 16, 20, 30, 50, 100)
 TITLES = {"n": "chord:n, f = 1, k = 4", "k": "chord:5, f = 1", "f": "core:(3f + 3), k = 3"}
 # Colours that colour-blind readers can tell apart, and markers for print.
 STYLES = {
@@ -20,7 +25,6 @@ STYLES = {
 
 def draw(rows: list[dict[str, Any]], path: Path) -> None:
     """A hollow marker is a run stopped at its cap; that peer's series ends there."""
-    matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "iabc", "font.size": 9})
     figure = Figure(figsize=(9, 5.2), layout="constrained")
     grid = figure.subplots(2, len(TITLES), sharex="col", sharey="row")
     for (times, memories), (parameter, title) in zip(grid.T, TITLES.items(), strict=True):
@@ -42,5 +46,35 @@ def draw(rows: list[dict[str, Any]], path: Path) -> None:
     grid[0, 0].set_ylabel("seconds, one thread")
     grid[1, 0].set_ylabel("peak memory, MB")
     figure.legend(*grid[0, 0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    save(figure, path)
+
+
+def draw_sizes(rows: list[dict[str, Any]], path: Path) -> None:
+    """Each marker says by which method the upper end was proved."""
+    figure = Figure(figsize=(9, 3.2), layout="constrained")
+    panels: dict[str, Callable[[dict[str, Any]], float]] = {
+        "seconds": lambda row: row["search"]["seconds"],
+        "peak memory, MB": lambda row: row["search"]["megabytes"],
+        "proved gap: upper − lower": lambda row: float(
+            Fraction(row["upper"]) - Fraction(row["lower"])
+        ),
+    }
+    methods = dict(zip(dict.fromkeys(row["by"] for row in rows), STYLES.values(), strict=False))
+    for axes, (label, value) in zip(figure.subplots(1, len(panels)), panels.items(), strict=True):
+        axes.semilogx([row["n"] for row in rows], [*map(value, rows)], color="#999999", linewidth=1)
+        for name, (colour, marker) in methods.items():
+            own = [row for row in rows if row["by"] == name]
+            axes.plot(
+                [row["n"] for row in own], [*map(value, own)], marker, color=colour, label=name
+            )
+        axes.set(xlabel="nodes", ylabel=label, yscale="log" if label == "seconds" else "linear")
+        axes.set_xticks(TICKS, map(str, TICKS))
+        axes.set_xticks([], minor=True)
+        axes.grid(alpha=0.25)
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    save(figure, path)
+
+
+def save(figure: Figure, path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(path, metadata={"Date": None, "Creator": None})

@@ -61,7 +61,7 @@ def certificates(rows: list[Row]) -> list[str]:
 
 
 def summary(known: list[Row]) -> list[str]:
-    hard = [row for row in known if row["k"] >= 2 and row[best_peer(row)]["seconds"] > 1]
+    hard = [row for row in known if row[best_peer(row)]["seconds"] > 1]
     finished = [row for row in hard if not row[best_peer(row)]["capped"]]
     threaded = [row["peer_threads"]["seconds"] / row["iabc_threads"]["seconds"] for row in finished]
     shares = [row["verify"]["seconds"] / row["certify"]["seconds"] for row in known]
@@ -72,9 +72,9 @@ def summary(known: list[Row]) -> list[str]:
     total = sum(row["iabc"]["seconds"] for row in known)
     peak = max(row["iabc"]["megabytes"] for row in known)
     figures = {
-        "ratio to the best peer, one thread: k ≥ 2, peer over 1 s": mean([*map(ratio, hard)]),
-        "the same where a peer finishes": mean([*map(ratio, finished)]),
+        "ratio to the best peer where it finishes in over 1 s": mean([*map(ratio, finished)]),
         "those rows, both sides on all threads": mean(threaded),
+        "one thread again, with the rows where no peer finishes": mean([*map(ratio, hard)]),
         "least ratio on any known row": f"{min(map(ratio, known)):,.0f}×",
         "all known rows, one thread": f"{total:.2f} s, at most {peak:.0f} MB",
         "verify / search on the known rows, median": f"{median(shares):.2f}",

@@ -100,7 +100,7 @@ fn flaws_in_the_cover_are_rejected() {
                 drop(list(&mut cases(c)["fault_sets"][0]["pairs"]).remove(0))
             }),
             ("has a faulty node", |c| {
-                cases(c)["fault_sets"][0]["pairs"][0]["pair"][0] = json!("0")
+                cases(c)["fault_sets"][0]["pairs"][0] = json!({"pair": ["0", "1"], "tree": []})
             }),
             ("symmetry 0: it is not an automorphism", |c| {
                 cases(c)["symmetries"][0] = json!(["3", "1", "2", "0", "4", "5"])
@@ -218,9 +218,6 @@ fn absurd_sizes_are_refused() {
             ("over the limit", |c| c["upper"] = json!("1e999999999")),
             ("over the limit", |c| c["upper"] = json!("9".repeat(1_000_000))),
             ("with B from 1 to", |c| c["model"]["timing"] = json!("delay:999999999")),
-            ("over the limit of 16 for trees", |c| {
-                c["proof"][0]["by"] = json!({"cases": c["proof"][0]["by"]["one_round"]})
-            }),
         ],
     );
 }
@@ -242,12 +239,16 @@ fn only_on_a_complete_graph_does_one_fault_set_stand_for_millions() {
 #[test]
 fn a_small_file_cannot_ask_for_huge_tables() {
     rejects(
-        &certificate("complete:12", 1, "sync", 1),
+        &certificate("complete:20", 1, "sync", 1),
         &[
-            ("11 slots in 10000 rounds", |c| c["proof"][0]["rounds"] = json!(10_000)),
+            ("19 slots in 10000 rounds", |c| {
+                c["proof"][0]["rounds"] = json!(10_000);
+                c["proof"][0]["by"] = json!({"cases": c["proof"][0]["by"]["one_round"]});
+                cases(c)["fault_sets"][0] = json!({"faulty": ["0"], "symmetries": [], "pairs": [{"pair": ["1", "2"], "tree": []}]});
+            }),
             ("times 10000 rounds are over the limit", |c| {
                 list(&mut c["model"]["nodes"])
-                    .extend((12..1000).map(|node| json!(node.to_string())));
+                    .extend((20..1000).map(|node| json!(node.to_string())));
                 c["model"]["sequence"] = json!([c["model"]["edges"].take()]);
                 c["graph"]["nodes"] = json!(1000);
                 c["witness"]["rounds"] = json!(vec![json!({}); 10_000]);
@@ -267,7 +268,7 @@ fn the_exit_code_tells_a_false_proof_from_a_broken_file() {
     let lowered = text.replace("\"upper\": \"3/8\"", "\"upper\": \"1/3\"");
     iabc_fed(&folder, "verify -", lowered.as_bytes())
         .exits(1)
-        .says("lemma 0 (k = 4): fault set {0}: pair ");
+        .says("lemma 0 (k = 4): fault set {0}: pair");
 }
 
 fn scalars(value: &mut Value) -> Vec<&mut Value> {

@@ -88,8 +88,10 @@ fn a_certificate_for_one_rule_or_threat_is_rejected_for_another() {
 fn a_mirrored_proof_is_rejected_for_a_lopsided_rule() {
     let mut forged = certificate("complete:8 -f 2 -k 1 --rule dolev");
     for set in forged["proof"][0]["by"]["cases"]["fault_sets"].as_array_mut().unwrap() {
-        let is_forward = |case: &Value| case["pair"][0].as_str() < case["pair"][1].as_str();
-        set["pairs"].as_array_mut().unwrap().retain(is_forward);
+        let tree = set["pairs"][0]["tree"].take();
+        let forward = (2..8).flat_map(|p| (p + 1..8).map(move |q| [p.to_string(), q.to_string()]));
+        set["pairs"] = forward.map(|pair| json!({"pair": pair, "tree": tree})).collect();
+        set["sorted_twins"] = json!(false);
     }
     fed("verify - --json", &forged).exits(1).says("in both orders, and the rule is lopsided");
 }

@@ -24,6 +24,10 @@ const CANCELLED: f64 = 1e-13;
 /// The most terms that the backward pass holds, at 24 bytes each. A longer attack is not improved.
 const TERMS: usize = 20_000_000;
 
+/// A leak fades by this factor in each step, down to where it changes few signs: some five steps.
+const FADING: f64 = 0.6;
+const LEAST_LEAK: f64 = 0.04;
+
 #[derive(Clone)]
 pub(crate) struct Attack {
     pub(super) faulty: Vec<usize>,
@@ -34,6 +38,16 @@ pub(crate) struct Attack {
     copies: Vec<(usize, usize, usize)>,
     /// The estimated log of the final spread.
     pub worth: f64,
+}
+
+/// A softer derivative. The true one is 0 at a value that is trimmed, however narrowly, so it never
+/// brings a node over to a side before that pays.
+#[derive(Clone, Copy)]
+struct Smoothing {
+    /// The weight that every heard value gets, as a share of that of a kept one.
+    leak: f64,
+    /// The nodes to pull apart, in place of the highest and the lowest.
+    pair: [Option<usize>; 2],
 }
 
 impl Attack {
@@ -104,7 +118,12 @@ impl Attack {
     }
 
     /// Sets `worth`, and returns the attack that the backward pass suggests.
-    fn assess(&mut self, scenario: &Scenario, budget: &Budget) -> Self {
+    fn assess(
+        &mut self,
+        scenario: &Scenario,
+        smoothing: Option<Smoothing>,
+        budget: &Budget,
+    ) -> Self {
         let (plan, k) = (self.plan::<f64>(scenario), self.up.len() - 1);
         let (m, width) = (scenario.m, scenario.width);
         let mut steering = Steering::new(scenario, &[], &plan);
@@ -127,6 +146,13 @@ impl Attack {
                         shares.extend(delivery.terms(end, states).map(|((time, from), weight)| {
                             (state, time * width + from, unit * f64::from(weight))
                         }));
+                        if let Some(Smoothing { leak, .. }) = smoothing {
+                            let heard = delivery.settled.iter();
+                            shares
+                                .extend(heard.map(|&(time, from)| {
+                                    (state, time * width + from, unit * leak)
+                                }));
+                        }
                     }
                     None => shares.push((state, t * width + node, 1.0)),
                 }
@@ -137,8 +163,12 @@ impl Attack {
         let last = &steering.states[k];
         let by_value = |a: &usize, b: &usize| last[*a].total_cmp(&last[*b]);
         let mut pull = vec![0.0; (k + 1) * width];
-        pull[k * width + (0..m).max_by(by_value).unwrap_or(0)] += 1.0;
-        pull[k * width + (0..m).min_by(by_value).unwrap_or(0)] -= 1.0;
+        let widest =
+            [(0..m).max_by(by_value), (0..m).min_by(by_value)].map(Option::unwrap_or_default);
+        let [high, low] =
+            [0, 1].map(|end| smoothing.and_then(|aim| aim.pair[end]).unwrap_or(widest[end]));
+        pull[k * width + high] += 1.0;
+        pull[k * width + low] -= 1.0;
         for &(state, earlier, weight) in shares.iter().rev() {
             pull[earlier] += weight * pull[state];
         }
@@ -155,11 +185,27 @@ impl Attack {
         suggested
     }
 
+    /// Follows the smoothed derivative for `pair`, uphill or not, while the leak fades (graduated
+    /// optimisation).
+    pub(super) fn annealed(
+        mut self,
+        scenario: &Scenario,
+        pair: [Option<usize>; 2],
+        mut leak: f64,
+        budget: &Budget,
+    ) -> Self {
+        while leak > LEAST_LEAK {
+            self = self.assess(scenario, Some(Smoothing { leak, pair }), budget);
+            leak *= FADING;
+        }
+        self
+    }
+
     /// The local peak that this attack leads to, or how far it got in `budget`.
     pub fn climbed(mut self, scenario: &Scenario, budget: &Budget) -> Self {
-        let mut next = self.assess(scenario, budget);
+        let mut next = self.assess(scenario, None, budget);
         while next.up != self.up && !budget.is_spent() {
-            let after = next.assess(scenario, budget);
+            let after = next.assess(scenario, None, budget);
             if next.worth <= self.worth + NOISE {
                 break;
             }

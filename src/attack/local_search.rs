@@ -11,7 +11,9 @@ use crate::protocol::scenario::Scenario;
 
 /// Fault sets that [`roaming`] starts from, and the edges of all its climbs together.
 const STARTS: usize = 16;
-const ROAMING_WORK: usize = 20_000_000;
+const ROAMING_WORK: usize = 10_000_000;
+/// Up to this many fault-free nodes plain climbs find the best peak. Past it, most start with annealing.
+const PLAIN_UP_TO: usize = 10;
 
 /// A split of the nodes: at random, or by which of two random nodes they influence more.
 fn random_split(system: &System, rng: &mut Rng) -> Vec<bool> {
@@ -79,6 +81,12 @@ fn explore(
         }
         if scenario.faulty() != next.faulty {
             scenario = Scenario::new(system, &next.faulty);
+        }
+        if scenario.m > PLAIN_UP_TO && rng.u8(..4) > 0 {
+            let is_fresh = climb < climbs / 3;
+            let pair =
+                [(); 2].map(|()| (is_fresh || rng.u8(..3) == 0).then(|| rng.usize(..scenario.m)));
+            next = next.annealed(&scenario, pair, rng.f64(), budget);
         }
         let next = next.climbed(&scenario, budget);
         if next.worth > best.worth - NOISE {

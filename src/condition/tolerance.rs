@@ -33,6 +33,9 @@ impl Bearing {
     }
 }
 
+/// Whom a node hears in one round, and what it bears then.
+type Demand<'a> = (&'a [usize], Bearing);
+
 pub(super) struct Tolerances<'a> {
     pub system: &'a System,
     /// By node, then by time in the period.
@@ -54,7 +57,7 @@ impl<'a> Tolerances<'a> {
     }
 
     /// Whom `node` hears in each round of the period, and what it bears then.
-    pub fn demands(&self, node: usize) -> impl Iterator<Item = (&'a [usize], Bearing)> {
+    pub fn demands(&self, node: usize) -> impl Iterator<Item = Demand<'a>> {
         let (graphs, period) = (self.system.graphs(), self.system.period());
         let bearings = self.bearings[node * period..].iter().copied();
         graphs.iter().map(move |graph| graph.senders(node)).zip(bearings)
@@ -87,7 +90,7 @@ impl<'a> Tolerances<'a> {
     /// each of the two that the other hears. Where sets move, the pair need only part in one round.
     fn may_part(&self, a: usize, b: usize) -> bool {
         let faults = self.system.fixed_faulty().map_or(self.system.threat().faults, <[usize]>::len);
-        let fits = |((of_a, at_a), (of_b, at_b)): ((&[usize], Bearing), (&[usize], Bearing))| {
+        let fits = |((of_a, at_a), (of_b, at_b)): (Demand<'_>, Demand<'_>)| {
             let common = of_a.len() + of_b.len() - of_a.iter().merge(of_b).dedup().count();
             let mutual = usize::from(of_a.contains(&b)) + usize::from(of_b.contains(&a));
             let borne = |side: usize| at_a.outsiders[side] + at_b.outsiders[1 - side];

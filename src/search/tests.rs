@@ -250,7 +250,7 @@ fn a_rule_that_trims_nothing_is_exact_at_any_horizon_and_agrees_with_trees() {
     {
         for n in [1, 2, 3, 5] {
             let (system, options) = (samples::draw(&mut rng, n, 0, 0, setting), Options::default());
-            let trees = Method::Certified.engines().split_off(1);
+            let trees = Method::Certified.engines().split_off(4);
             let by_trees = Horizons::with_engines(&system, 5, &options, trees).unwrap().finish(5);
             assert_eq!(by_trees.unwrap().upper, exact(&system, 5), "{system:?}");
             assert!(exact(&system, 200) <= exact(&system, 100).pow(2));
@@ -266,7 +266,7 @@ fn long_horizons_end_with_an_interval_under_every_timing() {
         let n = if timing == "delay:2" { 2 + f } else { 3 + 2 * f };
         let system = System::new(graph::random(&mut rng, n, (4 * f + 1).min(n - 1)), f).unwrap();
         let system = system.with_timing(timing.parse().unwrap()).unwrap();
-        let trees = Method::Certified.engines().split_off(1);
+        let trees = Method::Certified.engines().split_off(4);
         let mut horizons = Horizons::with_engines(&system, k, &options, trees).unwrap();
         let worst = horizons.solve(k, 1).unwrap();
         assert_eq!((worst.witness.rounds(), worst.stopped.is_none()), (k, worst.is_exact()));
@@ -282,7 +282,7 @@ impl Engine for Boast {
     }
 
     fn solve(&self, task: Task<'_>) -> crate::error::Result<Outcome> {
-        let proof = Proof { upper: self.0.clone(), by: self.1.clone() };
+        let proof = Proof { rounds: 1, upper: self.0.clone(), by: self.1.clone() };
         Ok(task.concluded(None, Some(proof), StopReason::Method))
     }
 }
@@ -317,9 +317,63 @@ fn a_search_without_time_or_without_an_engine_says_so() {
         stopped(Budget::unlimited().within(std::time::Duration::ZERO)),
         Some(StopReason::Time)
     );
-    let large = samples::family("chord:200", 1, "trimmed-mean", "sync");
+    let large = samples::family("chord:200", 1, "midpoint", "sync")
+        .with_messages(Messages::Broadcast)
+        .unwrap();
     assert_eq!(
         worst_case(&large, 150, &Options::default()).unwrap().stopped,
         Some(StopReason::Size)
     );
+}
+
+#[test]
+fn sorting_twins_changes_no_worst_case() {
+    let mut rng = Rng::with_seed(63);
+    for setting in samples::settings(1).iter().filter(|setting| setting.0 != Rule::Wmsr).step_by(2)
+    {
+        let class = (0..7).map(|_| rng.usize(..4)).collect_vec();
+        let linked = (0..16).map(|_| rng.u8(..5) > 0).collect_vec();
+        let edges = iproduct!(0..7, 0..7).filter(|&(a, b)| linked[4 * class[a] + class[b]]);
+        let graph = Graph::new(0..7, edges).unwrap();
+        // The rounds after the horizon play no part, but in this last one no two nodes are twins.
+        let sequence = vec![
+            graph.clone(),
+            graph.clone(),
+            graph.clone(),
+            Graph::family("circulant:7:1,2", None).unwrap(),
+        ];
+        let [sorted, plain] = [vec![graph], sequence]
+            .map(|graphs| samples::under(System::periodic(graphs, 1).unwrap(), setting));
+        if sorted.require_searchable().is_ok() && setting.2 == crate::protocol::Scope::Total {
+            assert_eq!(exact(&sorted, 3), exact(&plain, 3), "{sorted:?}");
+        }
+    }
+}
+
+#[test]
+fn with_generated_columns_every_rule_and_threat_is_certified_and_beats_random_executions() {
+    let mut rng = Rng::with_seed(64);
+    for setting in samples::settings(1).iter().step_by(2) {
+        let system = samples::draw(&mut rng, 11, 4, 1, setting).with_trusted(&[""; 0]).unwrap();
+        let system = system.with_faulty(&["3"]).unwrap();
+        let worst = worst_case(&system, 2, &Options::default()).unwrap();
+        assert!(worst.is_exact() || worst.stopped == Some(StopReason::Ties), "{system:?}");
+        for _ in 0..20 {
+            let run = random::execution(&system, &[3], 2, &mut rng).unwrap();
+            assert!(run.spread() <= &worst.upper * run.spread_at(0), "{system:?}");
+        }
+    }
+}
+
+#[test]
+fn the_answer_does_not_depend_on_the_number_of_threads() {
+    let system = System::new(graph::random(&mut Rng::with_seed(65), 12, 4), 1).unwrap();
+    let certificate = |threads: usize| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let mut text = Vec::new();
+        let worst = pool.install(|| worst_case(&system, 4, &Options::default().with_certificate()));
+        worst.unwrap().write_certificate(&mut text).unwrap();
+        text
+    };
+    assert!(certificate(1) == certificate(3));
 }

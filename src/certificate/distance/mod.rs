@@ -30,7 +30,8 @@ use crate::protocol::scenario::Scenario;
 const LARGEST: u64 = 1 << 32;
 
 /// The plans that a pair gets for each of its drops. On random graphs of 14 to 50 nodes, more take
-/// up to four times as long, and lower the bound by about 1% a round at most.
+/// up to four times as long, and lower the bound by about 1% a round at most. Certificates rest
+/// on the bounds that this gives, so no change to it or to the planner may loosen one.
 const EFFORT: usize = 4;
 
 /// Whether the bounds hold for `system`, under the fault sets that it allows.
@@ -50,7 +51,6 @@ pub(crate) struct Distances {
     entries: Vec<Vec<u64>>,
     denominator: UBig,
     rounds: usize,
-    effort: usize,
 }
 
 impl Distances {
@@ -67,13 +67,7 @@ impl Distances {
 
     fn of_inputs(nodes: usize) -> Self {
         let entries = (0..nodes).map(|a| vec![1; a]).collect();
-        Self { entries, denominator: UBig::ONE, rounds: 0, effort: EFFORT }
-    }
-
-    /// These bounds with another number of plans for each drop of a pair. 0 is about three times as
-    /// quick as the default, and looser. The bounds depend on it, so a checker must use the same.
-    pub fn with_effort(self, effort: usize) -> Self {
-        Self { effort, ..self }
+        Self { entries, denominator: UBig::ONE, rounds: 0 }
     }
 
     /// One more round after [`Self::new`]. `None`, and no change, if `budget` ends first.
@@ -96,6 +90,7 @@ impl Distances {
         work(&Mean::of_system(system, 0))
     }
 
+    #[cfg(test)]
     pub fn rounds(&self) -> usize {
         self.rounds
     }
@@ -124,8 +119,7 @@ impl Distances {
         let next = |p: &Mean, q: &Mean| {
             (!budget.is_spent()).then_some(())?;
             let pair = Pair::new([p, q], |a, b| self.entry(a, b));
-            let cost =
-                pair.and_then(|pair| drops::worst(&pair, drops::allowance([p, q], self.effort)));
+            let cost = pair.and_then(|pair| drops::worst(&pair, drops::allowance([p, q], EFFORT)));
             let mass = (p.total * q.total) as u64;
             Some(cost.filter(|&cost| cost < largest * mass).map_or((largest, 1), |c| (c, mass)))
         };

@@ -159,7 +159,7 @@ impl Basis {
         self.rows = (0..=frame.k).map(|t| self.relaxation.covering(t)).collect();
         let best = |t: usize| {
             let allowed =
-                (t < frame.k).then(|| self.relaxation.level_sets(frame, t)).unwrap_or_default();
+                if t < frame.k { self.relaxation.level_sets(frame, t) } else { Vec::new() };
             self.layout().column_at(
                 t,
                 allowed.into_iter().max_by_key(|&at| self.rows[t + 1].row.right[at]).unwrap_or(0),

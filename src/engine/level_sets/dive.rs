@@ -12,7 +12,7 @@ use super::goal::Goal;
 use super::point::{self, Reading};
 use super::pool::{Layout, Pool};
 use super::relaxation::{Frame, Relaxation};
-use super::rows::Tables;
+use super::rows::{Caches, Tables};
 use super::simplex::Status;
 use super::tolerance::{NOISE, TIE};
 use crate::certificate::format::{NodeText, TreeNode};
@@ -73,14 +73,15 @@ pub(super) struct Found {
     pub closed: Rational,
     pub better: Option<Execution>,
     pub branched: usize,
-    /// Passes of column generation.
-    pub sweeps: usize,
 }
 
 pub(super) struct Dive<'a> {
     pub system: &'a System,
     pub frame: Frame<'a>,
-    pub cache: &'a mut Tables,
+    pub caches: &'a Caches,
+    pub cache: Tables,
+    /// Whether it searches both children of a node at once, as it does when dives are few.
+    pub forks: bool,
     pub certify: bool,
     /// How many nodes the dive may branch on.
     pub allowance: usize,
@@ -88,6 +89,15 @@ pub(super) struct Dive<'a> {
     /// A leaf is settled once its bound is at most the lower one times this.
     pub tolerance: &'a Rational,
     pub found: Found,
+}
+
+/// How two children stand in the tree, given in the order in which they are searched.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Order {
+    Kept,
+    Reversed,
+    /// They are parts of a goal, each with a tree of its own.
+    Parts,
 }
 
 /// Where a node lies in its dive.
@@ -108,10 +118,10 @@ impl Dive<'_> {
         };
         let layout = Arc::new(Layout::new((0..frame.k).map(pool).collect()));
         let node = (Arc::clone(&open.goal), open.path.clone());
-        let relaxation = Relaxation::new(frame, node, layout, &[], self.cache);
-        let basis = Basis::new(frame, relaxation, &open.saved, self.cache);
+        let relaxation = Relaxation::new(frame, node, layout, &[], &mut self.cache);
+        let basis = Basis::new(frame, relaxation, &open.saved, &mut self.cache);
         self.visit(basis, Place { depth: 0, blind: open.blind, is_plunging: self.allowance > 0 })?;
-        Ok(self.found)
+        Ok(self.finished())
     }
 
     /// `value`, magnified as time `k` is.
@@ -140,7 +150,6 @@ impl Dive<'_> {
         }
         for _ in 0..PASSES {
             let status = basis.solve(&self.frame, target * (1.0 - SPARE), pivots);
-            self.found.sweeps += 1;
             let unpaid = (status != Status::Unfinished).then(|| basis.unpaid(&self.frame));
             let Some(unpaid) = unpaid.filter(|unpaid| !unpaid.is_empty()) else {
                 return Some(status);
@@ -150,7 +159,7 @@ impl Dive<'_> {
                 Some(worth) if worth < -excess && self.closes(basis) => return None,
                 // More columns only raise the objective, so the node has to be split anyway.
                 Some(worth) if worth < ROUGH * excess => return Some(status),
-                _ => basis.admit(&self.frame, &unpaid, self.cache),
+                _ => basis.admit(&self.frame, &unpaid, &mut self.cache),
             }
         }
         Some(basis.solve(&self.frame, 0.0, pivots))
@@ -173,21 +182,15 @@ impl Dive<'_> {
         }
         self.found.branched += 1;
         if !basis.relaxation.goal.is_one_pair() {
-            for (at, goal) in basis.relaxation.goal.split(reading.pair).into_iter().enumerate() {
-                let part = basis.narrowed(goal);
-                self.found
-                    .pieces
-                    .extend(self.certify.then(|| Piece::Part(Arc::clone(&part.relaxation.goal))));
-                self.visit(
-                    part,
-                    Place {
-                        depth: place.depth + 1,
-                        is_plunging: place.is_plunging && at == 0,
-                        ..place
-                    },
-                )?;
-            }
-            return Ok(());
+            let mut parts = basis
+                .relaxation
+                .goal
+                .split(reading.pair)
+                .into_iter()
+                .map(|goal| basis.narrowed(goal));
+            let (Some(first), second) = (parts.next(), parts.next()) else { return Ok(()) };
+            drop(basis);
+            return self.visit_both(first, second, Order::Parts, place);
         }
         let mut candidates = branch::suggested(&self.frame, &basis, &reading.misses);
         let mut is_blind = status != Status::Optimal;
@@ -208,7 +211,7 @@ impl Dive<'_> {
         place.blind += usize::from(is_blind);
         candidates.retain(|_| place.blind <= BLIND_BRANCHINGS);
         let cutoff = self.target() * (1.0 + TIE);
-        let fork = branch::choose(&self.frame, &basis, candidates, cutoff, self.cache);
+        let fork = branch::choose(&self.frame, &basis, candidates, cutoff, &mut self.cache);
         let Some((question, [yes, no])) = fork else {
             self.leave(&basis, None);
             return Ok(());
@@ -216,19 +219,61 @@ impl Dive<'_> {
         drop(basis);
         self.settle(|_| TreeNode::asking(question).text());
         // The more promising child goes first; the tree still lists yes before no.
-        let first = Place { depth: place.depth + 1, ..place };
-        let second = Place { is_plunging: false, ..first };
-        if no.objective() > yes.objective() {
-            let start = self.found.pieces.len();
-            self.visit(no, first)?;
-            let length = self.found.pieces.len() - start;
-            self.visit(yes, second)?;
-            self.found.pieces[start..].rotate_left(length);
-            Ok(())
-        } else {
-            self.visit(yes, first)?;
-            self.visit(no, second)
+        match no.objective() > yes.objective() {
+            true => self.visit_both(no, Some(yes), Order::Reversed, place),
+            false => self.visit_both(yes, Some(no), Order::Kept, place),
         }
+    }
+
+    /// Visits the children of the node at `place`, side by side if the dive forks.
+    fn visit_both(
+        &mut self,
+        first: Basis,
+        second: Option<Basis>,
+        order: Order,
+        place: Place,
+    ) -> Result<()> {
+        let child = |dive: &mut Dive<'_>, basis: Basis, is_plunging: bool| {
+            let is_part = order == Order::Parts && dive.certify;
+            dive.found
+                .pieces
+                .extend(is_part.then(|| Piece::Part(Arc::clone(&basis.relaxation.goal))));
+            dive.visit(basis, Place { depth: place.depth + 1, is_plunging, ..place })
+        };
+        let start = self.found.pieces.len();
+        let Some(second) = second else { return child(self, first, place.is_plunging) };
+        let middle;
+        if self.forks {
+            let allowance = self.allowance.saturating_sub(self.found.branched) / 2;
+            self.allowance -= allowance;
+            let (lower, found, cache) = (self.lower.clone(), Found::default(), self.caches.take());
+            let mut other = Dive { frame: self.frame, cache, allowance, lower, found, ..*self };
+            let results = rayon::join(
+                || child(self, first, place.is_plunging),
+                || child(&mut other, second, false),
+            );
+            results.0.and(results.1)?;
+            middle = self.found.pieces.len();
+            self.allowance += allowance;
+            let Found { pieces, closed, better, branched } = other.finished();
+            self.adopt(better);
+            self.found.pieces.extend(pieces);
+            self.found.branched += branched;
+            self.found.closed = closed.max(std::mem::take(&mut self.found.closed));
+        } else {
+            child(self, first, place.is_plunging)?;
+            middle = self.found.pieces.len();
+            child(self, second, false)?;
+        }
+        if order == Order::Reversed {
+            self.found.pieces[start..].rotate_left(middle - start);
+        }
+        Ok(())
+    }
+
+    fn finished(self) -> Found {
+        self.caches.put_back(self.cache);
+        self.found
     }
 
     fn settle(&mut self, text: impl FnOnce(&Frame<'_>) -> NodeText<'static>) {

@@ -28,7 +28,7 @@ const UNPAID_BITS: i32 = 30;
 /// From this many slots on, the blocks around the basic sets are far fewer than all.
 const NEAR_FROM: usize = 17;
 /// The mass that newcomers may take at first, which is about that of a basic set.
-const FIRST_ADMITTED: f64 = 0.1;
+const FIRST_ADMITTED: f64 = 0.02;
 
 /// The unpaid sets of each time, dearest first.
 pub(super) struct Unpaid {

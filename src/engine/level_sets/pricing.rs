@@ -14,7 +14,9 @@ use super::tolerance::{CANCELLED, NOISE};
 const ROWS_COMPARED: usize = 4;
 /// Tightening stops once `PATIENCE` pivots for each tight row have not closed this share of the gap.
 const PROGRESS: f64 = 0.05;
-const PATIENCE: usize = 3;
+const PATIENCE: f64 = 1.5;
+/// With incomplete pools the next columns undo any polish, so it stops much sooner.
+const PATIENCE_IN_POOLS: f64 = 0.3;
 
 pub(super) enum Variable {
     /// A basic column, by position.
@@ -70,6 +72,7 @@ impl Basis {
             masses.filter(|(_, mass)| mass.abs() > CANCELLED).collect();
         point.sort_unstable_by_key(|(column, _)| column.t);
         let start = |t: usize| point.partition_point(|(column, _)| column.t < t);
+        let patience = if self.layout().is_complete() { PATIENCE } else { PATIENCE_IN_POOLS };
         let mut broken = Vec::new();
         for t in (1..=frame.k).rev() {
             // A cold start takes up an earlier round only once all later ones hold.
@@ -79,7 +82,7 @@ impl Basis {
                 }
                 (self.earliest, self.progress.1) = (t, 0);
             }
-            let tighten = self.progress.1 < PATIENCE * self.rows.len();
+            let tighten = self.progress.1 < (patience * self.rows.len() as f64) as usize;
             separate::violated(
                 frame,
                 &self.relaxation,

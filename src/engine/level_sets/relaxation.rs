@@ -14,6 +14,7 @@ use crate::protocol::scenario::Scenario;
 use crate::protocol::schedule::{Choice, Question};
 
 /// What stays the same throughout the trees of one fault set.
+#[derive(Clone, Copy)]
 pub(super) struct Frame<'a> {
     pub scenario: &'a Scenario,
     pub k: usize,

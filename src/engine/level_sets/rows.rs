@@ -168,11 +168,14 @@ impl Table {
     }
 }
 
+type Orders = Vec<(usize, usize)>;
+
 /// What one worker has built and may need again: rounds, complete pools, and the tables on those.
 #[derive(Default)]
 pub(super) struct Tables {
     rounds: HashMap<(Vec<NextRange>, usize), Arc<Round>>,
-    pools: HashMap<(usize, Vec<(usize, usize)>), Option<Arc<Pool>>>,
+    /// By the number of slots and the sorted twins.
+    pools: HashMap<(usize, Orders), Option<Arc<Pool>>>,
     /// By the addresses of the round and the pools, which the table keeps from being reused.
     built: HashMap<[usize; 3], Arc<Table>>,
     /// The bytes of the tables built since the last [`Self::trim`].
@@ -222,7 +225,7 @@ impl Tables {
         Arc::clone(self.built.entry(wanted).or_insert_with(build))
     }
 
-    pub fn trim(&mut self) {
+    fn trim(&mut self) {
         self.fresh = 0;
         let has_lanes = self.pools.values().any(Option::is_none);
         if (has_lanes && self.rounds.len() > ROUNDS_KEPT)
@@ -231,5 +234,22 @@ impl Tables {
             self.built.clear();
             self.rounds.clear();
         }
+    }
+}
+
+/// The tables of the workers that are idle. What they hold never changes a result.
+#[derive(Default)]
+pub(super) struct Caches(Mutex<Vec<Tables>>);
+
+impl Caches {
+    pub fn take(&self) -> Tables {
+        let mut tables =
+            self.0.lock().unwrap_or_else(PoisonError::into_inner).pop().unwrap_or_default();
+        tables.trim();
+        tables
+    }
+
+    pub fn put_back(&self, tables: Tables) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).push(tables);
     }
 }

@@ -4,6 +4,8 @@
 //! full precision. The rows `(A, B)` only tighten the relaxation, and there are too many to check;
 //! growing `A` and `B` greedily from each slot finds a strong one for each time.
 
+use multiversion::multiversion;
+
 use super::pool::Column;
 use super::relaxation::{Frame, Placed, Relaxation};
 use super::rows::{RowId, Table};
@@ -12,6 +14,8 @@ use crate::protocol::range::{Slots, members};
 
 /// A row `(A, B)` must be broken by this much to be worth a pivot; branching gains more than less.
 const WORTH_A_PIVOT: f32 = 1e-4;
+/// With incomplete pools, finer rows would only fit the sets that happen to be in them.
+const WORTH_IN_POOLS: f32 = 2e-3;
 /// Sizes this close count as equal, being within ten roundings of `f32`. Of equal rows the one with
 /// more slots is the stronger.
 const EQUAL: f32 = 1e-6;
@@ -23,7 +27,7 @@ pub(super) struct Violation {
 }
 
 /// Adds the broken rows of time `t ≥ 1` to `found`: at most one box row and, with `tighten`, one other.
-#[inline(always)]
+#[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl", "x86_64+avx2"))]
 pub(super) fn violated(
     frame: &Frame<'_>,
     relaxation: &Relaxation,
@@ -34,7 +38,9 @@ pub(super) fn violated(
 ) {
     let table = &relaxation.tables[t - 1];
     let (before, now) = point.split_at(point.partition_point(|(column, _)| column.t < t));
-    let round = Round { table, factor: frame.right_factor(t), before, now };
+    let worth =
+        if relaxation.layout.pools[t - 1].is_complete { WORTH_A_PIVOT } else { WORTH_IN_POOLS };
+    let round = Round { table, worth, factor: frame.right_factor(t), before, now };
     let mut add = |(size, id): (f64, RowId)| {
         found.extend((size > NOISE).then_some(Violation { size, t, id }))
     };
@@ -59,6 +65,8 @@ pub(super) fn violated(
 struct Round<'a> {
     table: &'a Table,
     factor: f64,
+    /// The least violation of a row `(A, B)` that counts.
+    worth: f32,
     before: &'a [(Column, f64)],
     now: &'a [(Column, f64)],
 }
@@ -114,7 +122,7 @@ impl Round<'_> {
             }
         }
         if tighten {
-            let mut best = (WORTH_A_PIVOT, None);
+            let mut best = (self.worth, None);
             for seed in 0..slots {
                 grow(&mut terms, slots, (0, seed), &mut best);
                 grow(&mut terms, slots, (1, seed), &mut best);

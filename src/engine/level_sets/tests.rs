@@ -1,14 +1,18 @@
 //! The float simplex against answers in exact arithmetic.
 
+use std::sync::Arc;
+
 use fastrand::Rng;
 use itertools::{Itertools, iproduct};
 
-use super::basis::Basis;
+use super::basis::{Basis, SavedBasis};
 use super::bound::Leaf;
 use super::exact;
+use super::goal::{Goal, Pair};
 use super::inverse::Inverse;
+use super::pool::{Column, Layout, Pool};
 use super::ratio::Blockers;
-use super::relaxation::{Column, Frame, Placed, Relaxation};
+use super::relaxation::{Frame, Placed, Relaxation};
 use super::rows::{RowId, Tables};
 use super::simplex::Status;
 use crate::budget::Budget;
@@ -44,16 +48,54 @@ fn maximum(rows: Vec<Vec<Rational>>, bounds: Vec<Rational>) -> Rational {
     table[height][width + height].clone()
 }
 
+/// A cold basis for the pair `ends`, with every set in the pools or only two.
+fn start(frame: &Frame<'_>, ends: [usize; 2], is_complete: bool, cache: &mut Tables) -> Basis {
+    let pool = |t: usize| match is_complete {
+        true => cache.complete_pool(frame.scenario, t).unwrap(),
+        false => Arc::new(Pool::of(frame.scenario, t, [1, 2])),
+    };
+    let layout = Arc::new(Layout::new((0..frame.k).map(pool).collect()));
+    let goal = Arc::new(Goal::new(vec![Pair { ends, mirrored: None, cap: Rational::ONE }]));
+    let relaxation = Relaxation::new(frame, (goal, Vec::new()), layout, &[], cache);
+    Basis::new(frame, relaxation, &SavedBasis::default(), cache)
+}
+
+#[test]
+fn generated_columns_end_with_duals_that_pay_for_every_set() {
+    let (mut rng, budget, mut fractions) = (Rng::with_seed(32), Budget::unlimited(), 0);
+    for setting in samples::settings(1).iter().step_by(2) {
+        let system = samples::draw(&mut rng, 8, 4, 1, setting).with_trusted(&[""; 0]).unwrap();
+        let (scenario, zoom) = (Scenario::new(&system, &[7]), [0, 0, 1, 1]);
+        let (frame, mut cache) = (Frame::new(&scenario, &zoom, &budget), Tables::default());
+        let mut basis = start(&frame, [0, 1], false, &mut cache);
+        for passes in 0.. {
+            assert!(
+                passes < 100 && basis.solve(&frame, -1.0, 10_000) == Status::Optimal,
+                "{system:?}"
+            );
+            match basis.unpaid(&frame) {
+                unpaid if unpaid.is_empty() => break,
+                unpaid => basis.admit(&frame, &unpaid, &mut cache),
+            }
+        }
+        // The exact bound is swept over all sets, and the objective knows only the pools.
+        let bound = Leaf::exact(&frame, &basis).unwrap().bound;
+        assert!((basis.objective() / 2.0 - to_f64(&bound)).abs() < 1e-5, "{system:?}");
+        fractions += usize::from(!bound.is_int());
+    }
+    assert!(fractions > 8, "{fractions}");
+}
+
 /// The exact optimum of the relaxation with the rows of `basis` and all those that it must obey.
 fn exact_optimum(frame: &Frame<'_>, basis: &Basis) -> Rational {
     let relaxation = &basis.relaxation;
     let boxes = iproduct!(1..frame.k, 0..frame.scenario.m).flat_map(|(t, a)| {
         [RowId::Link(1 << a, 0), RowId::Link(0, 1 << a)].map(|id| relaxation.placed(t, id))
     });
-    let ends = [0, frame.k].map(|t| relaxation.covering(frame, t));
+    let ends = [0, frame.k].map(|t| relaxation.covering(t));
     let rows: Vec<Placed> = boxes.chain(ends).chain(basis.rows.iter().cloned()).collect();
-    let allowed = (0..frame.columns()).filter(|&at| basis.costs[at].is_finite());
-    let columns: Vec<Column> = allowed.map(|at| frame.column(at)).collect();
+    let allowed = (0..basis.layout().columns()).filter(|&at| basis.costs[at].is_finite());
+    let columns: Vec<Column> = allowed.map(|at| basis.layout().column(at)).collect();
     let entries = |row: &Placed| {
         columns.iter().map(|&column| frame.whole_coefficient(row, column).into()).collect()
     };
@@ -68,9 +110,8 @@ fn cold_and_warm_solves_reach_the_exact_optimum() {
     for setting in samples::settings(1).iter().step_by(2) {
         let system = samples::draw(&mut rng, 5, 3, 1, setting).with_trusted(&[""; 0]).unwrap();
         let (scenario, zoom) = (Scenario::new(&system, &[4]), [0, 1, 1, 2]);
-        let (frame, mut cache) = (Frame::new(&scenario, [0, 1], &zoom, &budget), Tables::default());
-        let relaxation = Relaxation::new(&frame, Vec::new(), &mut cache);
-        let mut basis = Basis::new(&frame, relaxation, None, &mut cache);
+        let (frame, mut cache) = (Frame::new(&scenario, &zoom, &budget), Tables::default());
+        let mut basis = start(&frame, [0, 1], true, &mut cache);
         for depth in 0..4 {
             assert_eq!(basis.solve(&frame, -1.0, 10_000), Status::Optimal, "{system:?}");
             let optimum = exact_optimum(&frame, &basis);
@@ -83,12 +124,7 @@ fn cold_and_warm_solves_reach_the_exact_optimum() {
                 Question::Order { t: rng.usize(..3), a: rng.usize(..2), b: rng.usize(2..4) };
             basis = basis.answered(&frame, question, rng.bool(), &mut cache);
             if depth == 1 {
-                basis = Basis::new(
-                    &frame,
-                    basis.relaxation.clone(),
-                    Some(&basis.saved(&frame)),
-                    &mut cache,
-                );
+                basis = Basis::new(&frame, basis.relaxation.clone(), &basis.saved(), &mut cache);
             }
         }
     }
@@ -101,9 +137,8 @@ fn a_solve_stops_at_its_cutoff_its_pivots_and_its_budget() {
     let (scenario, zoom, spent) = (Scenario::new(&system, &[0]), [0; 7], Budget::unlimited());
     spent.cancel();
     let status = |budget: &Budget, cutoff: f64, pivots: usize| {
-        let (frame, mut cache) = (Frame::new(&scenario, [0, 3], &zoom, budget), Tables::default());
-        let relaxation = Relaxation::new(&frame, Vec::new(), &mut cache);
-        Basis::new(&frame, relaxation, None, &mut cache).solve(&frame, cutoff, pivots)
+        let (frame, mut cache) = (Frame::new(&scenario, &zoom, budget), Tables::default());
+        start(&frame, [0, 3], true, &mut cache).solve(&frame, cutoff, pivots)
     };
     assert_eq!(status(&Budget::unlimited(), 0.9, 10_000), Status::Cut);
     assert_eq!(status(&Budget::unlimited(), 0.0, 3), Status::Unfinished);
@@ -115,9 +150,8 @@ fn a_start_whose_duals_overflow_still_proves_a_bound() {
     let system = samples::family("circulant:3:1", 0, "trimmed-mean", "sync");
     let (scenario, budget) = (Scenario::new(&system, &[]), Budget::unlimited());
     let zoom = (0..=300).map(|t| 5 * t).collect_vec();
-    let (frame, mut cache) = (Frame::new(&scenario, [0, 1], &zoom, &budget), Tables::default());
-    let relaxation = Relaxation::new(&frame, Vec::new(), &mut cache);
-    let mut basis = Basis::new(&frame, relaxation, None, &mut cache);
+    let (frame, mut cache) = (Frame::new(&scenario, &zoom, &budget), Tables::default());
+    let mut basis = start(&frame, [0, 1], true, &mut cache);
     assert_eq!(basis.solve(&frame, 0.0, 1000), Status::Unfinished);
     let truth = Rational::ONE / Rational::from(IBig::ONE << 300);
     assert!(Leaf::rounded(&frame, &basis, 24).bound >= truth);

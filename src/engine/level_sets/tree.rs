@@ -5,7 +5,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
@@ -13,7 +13,7 @@ use super::dive::{Dive, Found, Open, Piece};
 use super::goal::Goal;
 use super::relaxation::Frame;
 use super::roots::root;
-use super::rows::Tables;
+use super::rows::Caches;
 use crate::budget::StopReason;
 use crate::certificate::format::{Justification, NodeText};
 use crate::engine::cases::Trees;
@@ -23,6 +23,8 @@ use crate::number::{Rational, log10};
 
 /// Dives in one wave. It does not depend on the number of threads, so neither does the result.
 const WAVE: usize = 64;
+/// In a wave of fewer dives than this, each forks, so that one hard fault set keeps all threads busy.
+const FEW_DIVES: usize = 16;
 /// How many nodes one dive branches on, besides those on its way to its first leaf.
 const SHORTEST_DIVE: usize = 4;
 const LONGEST_DIVE: usize = 256;
@@ -62,7 +64,7 @@ struct Search<'a> {
     finished: Rational,
     /// The first stretches are the scenarios' own.
     stretches: Vec<Vec<Stretch>>,
-    caches: Mutex<Vec<Tables>>,
+    caches: Caches,
     has_begun: bool,
     jobs: usize,
     branched: usize,
@@ -78,7 +80,7 @@ pub(super) fn search(task: Task<'_>) -> Result<Outcome> {
         queue: BTreeMap::new(),
         finished: Rational::ZERO,
         stretches: (0..count).map(|_| Vec::new()).collect(),
-        caches: Mutex::default(),
+        caches: Caches::default(),
         has_begun: false,
         jobs: 0,
         branched: 0,
@@ -172,10 +174,11 @@ impl Search<'_> {
         let allowance = (self.branched / (4 * WAVE)).clamp(SHORTEST_DIVE, LONGEST_DIVE);
         // Threads take the jobs in order, so the long dives, with the high bounds, start first.
         let dives = jobs.iter().enumerate().par_bridge();
-        let results: BTreeMap<_, _> =
-            dives.map(|(at, (_, job))| (at, self.dive(job, allowance, &zoom))).collect();
+        let results: BTreeMap<_, _> = dives
+            .map(|(at, (_, job))| (at, self.dive(job, (allowance, jobs.len() < FEW_DIVES), &zoom)))
+            .collect();
         for ((key, job), result) in jobs.into_iter().zip(results.into_values()) {
-            let Some(Found { pieces, closed, better, branched, .. }) = result.transpose()? else {
+            let Some(Found { pieces, closed, better, branched }) = result.transpose()? else {
                 self.queue.insert(key, job);
                 continue;
             };
@@ -206,22 +209,29 @@ impl Search<'_> {
     }
 
     /// `None` for a job that the budget did not reach.
-    fn dive(&self, job: &Job, allowance: usize, zoom: &[usize]) -> Option<Result<Found>> {
+    fn dive(
+        &self,
+        job: &Job,
+        (allowance, forks): (usize, bool),
+        zoom: &[usize],
+    ) -> Option<Result<Found>> {
         let Task { system, cases, budget, certify, tolerance, .. } = self.task;
         if budget.is_spent() {
             return None;
         }
-        let caches = || self.caches.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut cache = caches().pop().unwrap_or_default();
-        cache.trim();
-        let frame = Frame::new(&cases.scenarios[job.case], zoom, budget);
-        let (lower, found, allowance) =
-            (self.lower.clone(), Found::default(), if job.is_root { 0 } else { allowance });
-        let dive =
-            Dive { system, frame, cache: &mut cache, certify, allowance, lower, tolerance, found };
-        let found = dive.run(&job.open);
-        caches().push(cache);
-        Some(found)
+        let dive = Dive {
+            system,
+            frame: Frame::new(&cases.scenarios[job.case], zoom, budget),
+            caches: &self.caches,
+            cache: self.caches.take(),
+            forks,
+            certify,
+            allowance: if job.is_root { 0 } else { allowance },
+            lower: self.lower.clone(),
+            tolerance,
+            found: Found::default(),
+        };
+        Some(dive.run(&job.open))
     }
 
     /// Queues `open`, which stands as `leaf` in its tree until a dive replaces that.

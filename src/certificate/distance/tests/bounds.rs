@@ -61,7 +61,7 @@ fn no_pair_of_a_random_execution_is_further_apart_than_its_bound() {
         let faulty = rng.choice(system.fault_sets().collect_vec()).unwrap();
         let (scenario, k) = (Scenario::new(&system, &faulty), [3, 3, 3, 24][rng.usize(..4)]);
         let runs = [(); 3].map(|()| random::execution(&system, &faulty, k, &mut rng).unwrap());
-        let mut one = Distances::new(&scenario).with_effort(rng.usize(..8));
+        let mut one = Distances::new(&scenario);
         let mut all = Distances::for_all_faults(&system);
         for t in 1..=k {
             one.advance(&scenario, &budget).unwrap();

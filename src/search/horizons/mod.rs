@@ -3,30 +3,25 @@
 //! A shorter horizon's execution seeds the attack, and its bound chains: `c(j + k) ≤ c(j)·c(k)`.
 //! Where the attack reaches the chained bound, as on complete graphs, no engine is needed at all.
 
+mod attacks;
+mod profile;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::OnceLock;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::lemmas::Lemmas;
 use super::options::Options;
-use super::worst::{Interval, Worst};
-use crate::attack::{self, Attack};
+use super::worst::Worst;
 use crate::budget::{Budget, StopReason};
 use crate::certificate::format::{Counts, Document};
-use crate::condition::{self, Condition, Partition};
+use crate::condition::Condition;
 use crate::engine::{Cases, Engine, Outcome, Progress, Proof, Role, Task};
 use crate::error::{Error, Result};
 use crate::number::{Exact, Rational, log10};
-use crate::protocol::scenario::Scenario;
 use crate::protocol::stored::{LATEST_SCHEMA, StoredExecution, StoredSystem, schema_of};
 use crate::protocol::{Execution, System};
 
-/// Climbs from each fault set, for each round, before an engine takes over.
-const CLIMBS_A_ROUND: usize = 4;
-/// Edge visits for finding a stalling attack on a system that no engine takes.
-const CONDITION_EFFORT: usize = 50_000_000;
-/// Up to this many rounds of such a system's profile get an attack of their own.
-const ATTACKED_ROUNDS: usize = 8;
 /// The share of the time left that an attack may take in floats, leaving the rest to replay it; and
 /// that an engine may take if the checker is to follow it.
 const ATTACK_SHARE: f64 = 0.5;
@@ -188,48 +183,6 @@ impl<'a> Horizons<'a> {
         Ok(())
     }
 
-    /// The interval for each of the rounds 1 to `k`.
-    ///
-    /// A horizon is not searched if the start of one long attack already meets its chained bound.
-    pub fn profile(&mut self, k: usize) -> Result<Vec<Interval>> {
-        let (budget, overtime) = (&self.options.budget, self.options.budget.overtime());
-        self.solve(1, usize::MAX)?;
-        self.first_bounds(k)?;
-        let for_long = budget.share(ATTACK_SHARE).overtime();
-        let long = self.continued(k).map(|attack| attack.execution(self.system, &for_long));
-        let long = long.transpose()?.flatten();
-        let (mut lemmas, mut lowers) = (Vec::new(), Vec::new());
-        for rounds in 1..=k {
-            let reached = long.as_ref().filter(|_| !overtime.is_spent());
-            let mut lower = reached.map(|run| run.spread_at(rounds)).unwrap_or_default();
-            let mut lemma = match overtime.is_spent() {
-                true => self.lemmas.valid(rounds),
-                false => self.lemmas.next_after(&lemmas)?,
-            };
-            let is_wanted = || rounds <= ATTACKED_ROUNDS || self.fits(rounds);
-            let is_open = lower != self.lemmas[lemma] && !budget.is_spent();
-            if rounds == 1 || rounds == k || (is_open && is_wanted()) {
-                lower = lower.max(self.solve(rounds, usize::MAX)?.lower.clone());
-                lemma = self.solved[&rounds].1;
-            }
-            lemmas.push(lemma);
-            lowers.push(lower);
-        }
-        if let Some(long) = long.filter(|run| run.spread() > self.solved[&k].0.lower) {
-            self.record(long, self.solved[&k].1, self.solved[&k].0.stopped)?;
-        }
-        let witness = &self.solved[&k].0.witness;
-        let interval = |((lower, lemma), rounds): ((Rational, usize), usize)| {
-            let reached = (!overtime.is_spent()).then(|| witness.spread_at(rounds));
-            Interval::new(
-                lower.max(reached.unwrap_or_default()),
-                self.lemmas[lemma].clone(),
-                rounds,
-            )
-        };
-        lowers.into_iter().zip(lemmas).zip(1..).map(interval).collect()
-    }
-
     /// Solves `k` rounds with at most `effort` branchings, using the horizons solved so far.
     pub fn solve(&mut self, k: usize, effort: usize) -> Result<&Worst> {
         self.solve_within(k, &Limits { effort, ..Limits::NONE })?;
@@ -337,65 +290,5 @@ impl<'a> Horizons<'a> {
             certify: options.certify || options.checks_itself(),
             progress: &|now| options.report(now),
         })
-    }
-
-    /// The partition whose attack leaves the whole spread, if one is known or, unless `is_small`,
-    /// found with little effort.
-    fn stall(&self, is_small: bool) -> Option<&Partition> {
-        let tried = || {
-            condition::decide_with_effort(
-                self.system,
-                &self.options.budget.share(SHORTER_SHARE),
-                CONDITION_EFFORT,
-            )
-        };
-        let condition =
-            if is_small { self.condition.get() } else { Some(self.condition.get_or_init(tried)) };
-        condition?.partition().filter(|partition| partition.keeps_spread())
-    }
-
-    /// The execution of the longest shorter horizon, carried on to `k` rounds and improved.
-    fn continued(&self, k: usize) -> Option<Attack> {
-        let (_, (worst, _)) = self.solved.range(..k).next_back()?;
-        let scenario = Scenario::new(self.system, worst.witness.faulty());
-        let budget = self.options.budget.share(ATTACK_SHARE);
-        Some(Attack::following(&worst.witness, k).climbed(&scenario, &budget))
-    }
-
-    /// The best execution that local search finds, and the time that its replay took. The search is
-    /// long unless an engine follows. `None` if there is no time to replay it.
-    fn attack(
-        &self,
-        k: usize,
-        ceiling: &Rational,
-        whole: &Budget,
-    ) -> Result<(Option<Execution>, Duration)> {
-        let (system, budget, has_trees) = (
-            self.system,
-            &whole.share(ATTACK_SHARE),
-            self.fits(k) && !self.cases.scenarios.is_empty(),
-        );
-        let timed = |replay: &dyn Fn(&Budget) -> Result<Option<Execution>>| {
-            let started = Instant::now();
-            Ok((replay(&whole.share(ATTACK_SHARE).overtime())?, started.elapsed()))
-        };
-        if let Some(partition) = self.stall(self.fits(k)) {
-            return timed(&|budget| partition.attack_within(system, k, budget));
-        }
-        let continued = self.continued(k);
-        let fresh = match &continued {
-            Some(attack) if attack.reaches(ceiling) => None,
-            _ if has_trees => {
-                // A tree's cost doubles with each slot, and a strong attack saves most of it.
-                let slots =
-                    self.cases.scenarios.iter().map(|scenario| scenario.width).max().unwrap_or(0);
-                let climbs = (CLIMBS_A_ROUND * k) << (slots.saturating_sub(10) / 2).min(4);
-                attack::strongest(system, k, &self.cases.fault_sets, climbs, false, budget)
-            }
-            _ => attack::roaming(system, k, budget),
-        };
-        let best = continued.into_iter().chain(fresh).max_by(|a, b| a.worth.total_cmp(&b.worth));
-        let best = best.ok_or_else(|| Error::defect("there is no fault set to search"))?;
-        timed(&|budget| best.execution(system, budget))
     }
 }

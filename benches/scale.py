@@ -1,0 +1,189 @@
+"""Measures iabc on graphs past sixteen nodes, and beside an earlier build of itself."""
+
+import argparse
+import csv
+import json
+import math
+import random
+import sys
+import tempfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from statistics import geometric_mean, median
+
+import plot
+from bench import CORES, ROOT, machine, require, shown
+from measure import Run, measure
+from tables import Row, cost, table, time
+
+CASES = ROOT / "tests" / "cases"
+CAP = 60
+SIZES = (8, 10, 12, 14, 16, 18, 20, 22, 25, 30, 40, 50, 70, 100)
+SIZE_CAP = 20
+TURNS = 3
+
+
+def cases(name: str) -> list[dict[str, str]]:
+    with (CASES / name).open() as file:
+        return list(csv.DictReader(file, delimiter="\t"))
+
+
+def search(graph: str, f: object, k: object, *flags: str) -> list[str]:
+    return ["search", graph, "-f", str(f), "-k", str(k), *flags]
+
+
+def rows_of(name: str) -> list[list[str]]:
+    return [search(case["graph"], case["f"], case["k"]) for case in cases(name)]
+
+
+def decimal(text: str) -> str:
+    return f"{float(Fraction(text)):.4f}"
+
+
+def method(certificate: Row) -> str:
+    """What the last step that is no chain rests on."""
+    steps = [lemma["by"] for lemma in certificate["proof"] if lemma["by"] != "validity"]
+    by: Row | str = next((step for step in reversed(steps) if "chain" not in step), {})
+    if isinstance(by, str):
+        return "distances, all faults at once"
+    if "cases" not in by:
+        return "none"
+    has_trees = any(faulty["pairs"] for faulty in by["cases"]["fault_sets"])
+    return "trees" if has_trees else "distances"
+
+
+@dataclass
+class Bench:
+    iabc: str
+    earlier: str | None
+    scratch: Path
+
+    def run(self, words: list[str], threads: int, binary: str | None = None) -> tuple[Run, Row]:
+        paths = [str(CASES / word) if word.endswith(".edges") else word for word in words]
+        return measure([binary or self.iabc, *paths, "--json", "-j", str(threads)], 3 * CAP)
+
+    def certified(self, words: list[str], cap: float) -> Row:
+        path = self.scratch / "certificate.json"
+        run, found = self.run([*words, "--timeout", str(cap), "--certificate", str(path)], CORES)
+        check, verdict = self.run(["verify", str(path)], CORES)
+        require(verdict.get("valid") and verdict["upper"] == found["upper"], "the checker", words)
+        ends = {end: found[end] for end in ("lower", "upper")}
+        by = method(json.loads(path.read_text()))
+        return {"search": run, "verify": check, "by": by, "bytes": path.stat().st_size, **ends}
+
+    def large(self) -> list[Row]:
+        questions = []
+        for case in cases("scale.tsv"):
+            gap = ["--gap", "0.05"] if case["target"] == "within 5%" else []
+            questions.append((search(case["graph"], case["f"], case["k"]), gap))
+        wmsr = search("er14.edges", 1, 4, "--rule", "wmsr", "--messages", "broadcast")
+        rows = []
+        for words, gap in [*questions, (wmsr, ["--gap", "0.1"])]:
+            _, early = self.run([*words, "--timeout", "5"], CORES)
+            row = {"words": " ".join([*words[1:], *gap]), "early": early["upper"]}
+            rows.append(shown(row | self.certified([*words, *gap], CAP - 2)))
+        return rows
+
+    def threads(self) -> list[Row]:
+        rows = []
+        longer = [search("er16.edges", 1, 4), search("er20.edges", 1, 3)]
+        longer += [search("er20.edges", 1, 6, "--gap", "0.05"), search("er30.edges", 1, 10)]
+        for words in [*rows_of("frontier.tsv"), *longer]:
+            turns = [[self.run(words, n)[0]["seconds"] for n in (1, CORES)] for _ in range(TURNS)]
+            one, every = (median(times) for times in zip(*turns, strict=True))
+            rows.append(shown({"words": " ".join(words[1:]), "one": one, "all": every}))
+        return rows
+
+    def beside_earlier(self) -> list[Row]:
+        if self.earlier is None:
+            sys.exit("error: the part `earlier` needs --earlier BINARY")
+        conditions = [["condition", row["graph"], "-f", row["f"]] for row in cases("condition.tsv")]
+        chained = [[name, "complete:16", "-f", "5", "-k", "100"] for name in ("search", "check")]
+        new = [search("er14.edges", 1, 3), search("core:15", 4, 3)]
+        rows = []
+        for words in [*new, *rows_of("frontier.tsv"), *rows_of("worst.tsv"), *conditions, *chained]:
+            (old, before), (now, after) = (self.run(words, 1, of) for of in (self.earlier, None))
+            keys = ("lower", "upper", "holds", "verdict")
+            require(
+                all(before.get(key) == after.get(key) for key in keys), "its earlier self", words
+            )
+            rows.append(shown({"words": " ".join(words), "earlier": old, "now": now}))
+        return rows
+
+    def sizes(self) -> list[Row]:
+        rows = []
+        for n in SIZES:
+            rng, degree = random.Random(n), round(2.5 * math.log(n))
+            heard = {to: rng.sample([a for a in range(n) if a != to], degree) for to in range(n)}
+            graph = self.scratch / "graph.txt"
+            graph.write_text("".join(f"{a} {to}\n" for to in heard for a in heard[to]))
+            rows.append(shown({"n": n} | self.certified(search(str(graph), 1, 5), SIZE_CAP)))
+        return rows
+
+
+def page(results: Row) -> str:
+    def large(row: Row) -> list[object]:
+        upper = "exact" if row["lower"] == row["upper"] else decimal(row["upper"])
+        costs = [cost(row["search"]), cost(row["verify"]), f"{row['bytes'] / 1000:,.0f} kB"]
+        ends = [decimal(row["lower"]), upper, row["by"]]
+        return [f"`{row['words']}`", *ends, *costs, decimal(row["early"])]
+
+    def threads(row: Row) -> list[object]:
+        one, every = row["one"], row["all"]
+        return [f"`{row['words']}`", f"{one:.2f} s", f"{every:.2f} s", f"{one / every:.2f}×"]
+
+    def gain(row: Row) -> float:
+        return float(row["earlier"]["seconds"] / row["now"]["seconds"])
+
+    def earlier(row: Row) -> list[object]:
+        return [f"`{row['words']}`", time(row["earlier"]), time(row["now"]), f"{gain(row):,.2f}×"]
+
+    lines = ["# Larger graphs", "", f"Written by `benches/run scale` on {results['machine']}."]
+    lines += ["[The method](../docs/performance.md#larger-graphs) explains the columns.", ""]
+    if "large" in results:
+        headings = ["search", "lower", "upper", "by", "search", "verify", "size", "upper at 5 s"]
+        lines += table(headings, map(large, results["large"]))
+    if "threads" in results:
+        headings = ["search", "one thread", "all threads", "gain"]
+        lines += ["## Threads", "", *table(headings, map(threads, results["threads"]))]
+    if "earlier" in results:
+        long = [row for row in results["earlier"] if row["earlier"]["seconds"] >= 0.02]
+        short = [gain(row) for row in results["earlier"] if row not in long]
+        lines += ["## Beside an earlier build, on one thread", ""]
+        lines += table(["command", "earlier", "now", "gain"], map(earlier, long))
+        spread = f"from {min(short):.2f}× to {max(short):.2f}×"
+        mean = f"{geometric_mean(short):.2f}×"
+        lines += [f"On the {len(short)} rows under 20 ms the gain is {mean}, {spread}.", ""]
+    return "\n".join(lines)
+
+
+PARTS: dict[str, Callable[[Bench], list[Row]]] = {
+    "large": Bench.large,
+    "threads": Bench.threads,
+    "earlier": Bench.beside_earlier,
+    "sizes": Bench.sizes,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--iabc", required=True, help="the binary to measure")
+    parser.add_argument("--earlier", help="an earlier build, for the part of that name")
+    parser.add_argument("--parts", nargs="*", choices=PARTS, help="the others keep their figures")
+    flags = parser.parse_args()
+    stored = ROOT / "results" / "scale.json"
+    results = json.loads(stored.read_text()) if stored.exists() else {}
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(flags.iabc, flags.earlier, Path(scratch))
+        for part in flags.parts or [name for name in PARTS if flags.earlier or name != "earlier"]:
+            results |= {"machine": machine().partition(";")[0], part: PARTS[part](bench)}
+            stored.write_text(json.dumps(results, separators=(",", ":")) + "\n")
+    stored.with_suffix(".md").write_text(page(results))
+    if "sizes" in results:
+        plot.draw_sizes(results["sizes"], ROOT / "docs" / "figures" / "sizes.svg")
+
+
+if __name__ == "__main__":
+    main()
