@@ -104,7 +104,11 @@ class Bench:
         new = [search("er14.edges", 1, 3), search("core:15", 4, 3)]
         rows = []
         for words in [*new, *rows_of("frontier.tsv"), *rows_of("worst.tsv"), *conditions, *chained]:
-            (old, before), (now, after) = (self.run(words, 1, of) for of in (self.earlier, None))
+            turns = [[self.run(words, 1, of) for of in (self.earlier, None)]]
+            while len(turns) < TURNS and turns[0][0][0]["seconds"] < 10:
+                turns.append([self.run(words, 1, of) for of in (self.earlier, None)])
+            sides = zip(*turns, strict=True)
+            (old, before), (now, after) = (min(s, key=lambda t: t[0]["seconds"]) for s in sides)
             keys = ("lower", "upper", "holds", "verdict")
             require(
                 all(before.get(key) == after.get(key) for key in keys), "its earlier self", words

@@ -23,7 +23,6 @@ use crate::verdict::Verdict;
 /// The rounds of each worst execution, unless the model or `-k` says otherwise.
 const ROUNDS: usize = 2;
 
-/// Check the paper's proof step by step, from the transition matrices to the theorem
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  iabc audit complete:4 -f 1\n  \
     iabc audit chord:5 -f 1 -k 3 --export matrices.tex")]

@@ -14,7 +14,6 @@ use crate::output::write_file;
 use crate::sweep::census::{self, Comparison, Entry, Part};
 use crate::verdict::Verdict;
 
-/// Confirm the theorem, in both directions, on every small graph, and write the tables
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  iabc census small --nodes 5\n  iabc census small --rules --nodes 4"

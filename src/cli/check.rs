@@ -20,7 +20,6 @@ use crate::verdict::Verdict;
 /// The rounds searched when neither the model nor `-k` says.
 const DEFAULT_ROUNDS: usize = 3;
 
-/// Check the condition, validity, the worst case and the paper's bound; or a folder of models
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  iabc check chord:5 -f 1 -k 4 --at-most 3/8\n  iabc check models/"

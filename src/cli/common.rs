@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::output::Allowance;
 use crate::report::json::Json;
 
-/// How long a command may run, and on how many threads.
+// How long a command may run, and on how many threads.
 #[derive(Args)]
 pub struct Resources {
     /// Stop after this many seconds and report what is proved; Ctrl-C does the same

@@ -6,7 +6,6 @@ use super::common::print;
 use crate::Verdict;
 use crate::error::Result;
 
-/// Print the script with which a shell completes iabc's commands and flags
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  iabc completions bash > iabc.bash\n  source iabc.bash")]
 pub struct Completions {

@@ -17,7 +17,6 @@ use crate::report::json::{Json, document};
 use crate::report::presentation::{Presentation, Section};
 use crate::verdict::Verdict;
 
-/// Decide whether the graph meets the condition; without -f, find the largest f that it tolerates
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  iabc condition hypercube:3 -f 1\n  iabc condition complete:7")]
 pub struct Condition {

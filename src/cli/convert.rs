@@ -15,7 +15,6 @@ use crate::output::{Allowance, write_file};
 use crate::protocol::System;
 use crate::{Verdict, report};
 
-/// Write a graph as DOT, an edge list or digraph6, or see how a file is read
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  iabc convert chord:5 -f 1 --to dot -o chord5.dot")]
 pub struct Convert {

@@ -23,7 +23,6 @@ use crate::search::merge::{Merged, merge};
 use crate::sweep::{Folder, Format, Shards};
 use crate::verdict::Verdict;
 
-/// Join the shards of a sweep into one folder, or those of a search into one checked certificate
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  iabc merge run/shard-* --out run/all\n  \
     iabc merge part-0.json part-1.json --out certificate.json")]

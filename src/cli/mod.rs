@@ -41,21 +41,38 @@ struct CommandLine {
     command: Command,
 }
 
+// Only the flags of the command that runs are built, which saves a small search a tenth of its time.
+// A doc comment on a struct of flags would then replace the description here.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
+    /// Check the condition, validity, the worst case and the paper's bound; or a folder of models
     Check(check::Check),
+    /// Find the worst spread after K rounds, and prove that nothing does worse
     Search(search::Search),
+    /// Decide whether the graph meets the condition; without -f, find the largest f that it tolerates
     Condition(condition::Condition),
+    /// Find the largest r and s for which the graph is (r, s)-robust; with -r, decide that claim
     Robustness(robustness::Robustness),
+    /// Check the paper's proof step by step, from the transition matrices to the theorem
     Audit(audit::Audit),
+    /// Run a saved or written execution through the algorithm, in exact arithmetic
     Replay(replay::Replay),
+    /// Check a certificate, trusting nothing of the search that wrote it
     Verify(verify::Verify),
+    /// Decide the condition, the worst case or the robustness of every graph of a stream
     Sweep(sweep::Sweep),
+    /// Join the shards of a sweep into one folder, or those of a search into one checked certificate
     Merge(merge::Merge),
+    /// Confirm the theorem, in both directions, on every small graph, and write the tables
     Census(census::Census),
+    /// Write a graph as DOT, an edge list or digraph6, or see how a file is read
     Convert(convert::Convert),
+    /// Write a question as SMT-LIB 2, for any solver
     Smt(smt::Smt),
+    /// Print the script with which a shell completes iabc's commands and flags
     Completions(completions::Completions),
+    /// Print the JSON Schema of a model, an execution, a certificate or a command's output
     Schema(schema::Schema),
 }
 

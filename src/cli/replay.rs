@@ -22,7 +22,6 @@ use crate::report::presentation::{Presentation, Section};
 use crate::report::worst::adversary;
 use crate::verdict::Verdict;
 
-/// Run a saved or written execution through the algorithm, in exact arithmetic
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  iabc search chord:5 -f 1 -k 4 --save worst.json\n  iabc replay worst.json"

@@ -11,7 +11,6 @@ use crate::report::robustness::{self as report, Answer};
 use crate::robustness::{self, Claim};
 use crate::verdict::Verdict;
 
-/// Find the largest r and s for which the graph is (r, s)-robust; with -r, decide that claim
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  iabc robustness circulant:9:1,2,4\n  \
                         iabc robustness complete:7 -r 2 -s 2")]

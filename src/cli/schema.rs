@@ -31,7 +31,6 @@ const NAMES: [&str; 17] = [
     "census",
 ];
 
-/// Print the JSON Schema of a model, an execution, a certificate or a command's output
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  iabc schema model > model.schema.json")]
 pub struct Schema {

@@ -17,7 +17,6 @@ use crate::search::{Options, with_profile, worst_case};
 use crate::shard::Shard;
 use crate::verdict::Verdict;
 
-/// Find the worst spread after K rounds, and prove that nothing does worse
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  iabc search chord:5 -f 1 -k 4 --certificate chord5.json")]
 pub struct Search {

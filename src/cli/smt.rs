@@ -16,7 +16,6 @@ use crate::number::{self, Rational};
 use crate::output::write_file;
 use crate::smt::{Encoding, export};
 
-/// Write a question as SMT-LIB 2, for any solver
 #[derive(clap::Args)]
 #[command(after_help = "Except with --query worst, a claim holds if every answer is unsat.\n\n\
                   Example:\n  iabc smt chord:5 -f 1 -k 4 --query at-most --at-most 3/8 | z3 -in")]

@@ -20,7 +20,6 @@ use crate::sweep::{
 };
 use crate::verdict::Verdict;
 
-/// Decide the condition, the worst case or the robustness of every graph of a stream
 #[derive(clap::Args)]
 #[command(
     mut_arg("trusted", |flag| flag.help("Nodes that are never faulty, by number, as 0,1 or none")),

@@ -13,7 +13,7 @@ use crate::input::{Nodes, Variant};
 use crate::limits;
 use crate::protocol::{Messages, Rule, Scope, Timing};
 
-/// The network that a command works on.
+// The network that a command works on.
 #[derive(Args)]
 pub struct Target {
     /// A model, a graph file, `-` for standard input, or a family: complete:7, core:6, chord:5,
@@ -24,7 +24,7 @@ pub struct Target {
     pub flags: Flags,
 }
 
-/// What overrides a model, and what settles how a file is read.
+// What overrides a model, and what settles how a file is read.
 #[derive(Args)]
 pub struct Flags {
     /// The number of faults to tolerate: each node trims F values at each end
@@ -51,7 +51,7 @@ pub struct Flags {
     pub header: Option<bool>,
 }
 
-/// Another rule or threat than the paper's.
+// Another rule or threat than the paper's.
 #[derive(Args)]
 pub struct VariantFlags {
     /// How a node updates [default: trimmed-mean]

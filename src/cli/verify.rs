@@ -20,7 +20,6 @@ use crate::report::worst;
 use crate::search::Interval;
 use crate::verdict::Verdict;
 
-/// Check a certificate, trusting nothing of the search that wrote it
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  iabc search chord:5 -f 1 -k 4 --certificate chord5.json\n  iabc verify chord5.json"

@@ -1,4 +1,4 @@
-//! The first node of each fault set's tree.
+//! The first nodes of each fault set's trees.
 
 use std::sync::Arc;
 
@@ -13,13 +13,17 @@ use crate::protocol::Execution;
 use crate::protocol::range::Slots;
 use crate::protocol::scenario::Scenario;
 
-/// The root for the scenario at position `at`, unless pair distances keep all its pairs within
+/// Up to this many slots each pair starts with a tree of its own. One pair's programme needs so many
+/// fewer rows than that of all pairs, that there it is quicker to solve them all.
+const APART_UP_TO: usize = 9;
+
+/// The roots for the scenario at position `at`, without the pairs that pair distances keep within
 /// `target`; and the largest distance of the pairs that they do keep so.
-pub(super) fn root(
+pub(super) fn roots(
     task: &Task<'_>,
     at: usize,
     target: &Rational,
-) -> (Option<Open>, Option<Rational>) {
+) -> (Vec<Open>, Option<Rational>) {
     let (scenario, k) = (&task.cases.scenarios[at], task.witness.rounds());
     let (distances, is_mirrored) = (task.cases.distances(k), task.system.is_mirrored());
     let pair = |&[p, q]: &[usize; 2]| Pair {
@@ -35,15 +39,16 @@ pub(super) fn root(
         .sorted_by(|a, b| b.cap.cmp(&a.cap))
         .unique_by(|pair| pair.ends)
         .collect_vec();
-    let root = (!open.is_empty()).then(|| Open {
-        goal: Arc::new(Goal::new(open)),
+    let at_once = if scenario.slots(k - 1) <= APART_UP_TO { 1 } else { usize::MAX };
+    let roots = open.chunks(at_once).map(|pairs| Open {
+        goal: Arc::new(Goal::new(pairs.to_vec())),
         path: Vec::new(),
         saved: SavedBasis::of_sets(
             (0..k).map(|t| first_sets(scenario, &task.witness, t)).collect(),
         ),
         blind: 0,
     });
-    (root, within.into_iter().map(|pair| pair.cap).max())
+    (roots.collect(), within.into_iter().map(|pair| pair.cap).max())
 }
 
 /// Sets for a pool to start with: the level sets of the best execution and of its mirror image, and

@@ -3,8 +3,9 @@
 //! A row links time `t` to time `t − 1`: `E_t[left] ≤ E_{t−1}[right]`. The header of
 //! `certificate::leaf` states the rows. Right sides are whole numbers in units of `1 / denominator`.
 
-use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
+
+use rustc_hash::FxHashMap;
 
 use super::pool::{Layout, Pool};
 use crate::certificate::sum::Round;
@@ -56,7 +57,7 @@ pub(super) struct Table {
     pub impossible: Vec<usize>,
     /// The pools before the round and after it.
     pools: [Arc<Pool>; 2],
-    rows: Mutex<HashMap<RowId, Arc<Row>>>,
+    rows: Mutex<FxHashMap<RowId, Arc<Row>>>,
 }
 
 impl Table {
@@ -173,11 +174,11 @@ type Orders = Vec<(usize, usize)>;
 /// What one worker has built and may need again: rounds, complete pools, and the tables on those.
 #[derive(Default)]
 pub(super) struct Tables {
-    rounds: HashMap<(Vec<NextRange>, usize), Arc<Round>>,
+    rounds: FxHashMap<(Vec<NextRange>, usize), Arc<Round>>,
     /// By the number of slots and the sorted twins.
-    pools: HashMap<(usize, Orders), Option<Arc<Pool>>>,
+    pools: FxHashMap<(usize, Orders), Option<Arc<Pool>>>,
     /// By the addresses of the round and the pools, which the table keeps from being reused.
-    built: HashMap<[usize; 3], Arc<Table>>,
+    built: FxHashMap<[usize; 3], Arc<Table>>,
     /// The bytes of the tables built since the last [`Self::trim`].
     fresh: usize,
 }

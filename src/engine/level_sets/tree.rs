@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use super::dive::{Dive, Found, Open, Piece};
 use super::goal::Goal;
 use super::relaxation::Frame;
-use super::roots::root;
+use super::roots::roots;
 use super::rows::Caches;
 use crate::budget::StopReason;
 use crate::certificate::format::{Justification, NodeText};
@@ -91,9 +91,9 @@ pub(super) fn search(task: Task<'_>) -> Result<Outcome> {
         if search.task.budget.is_spent() {
             return Ok(search.task.concluded(None, None, StopReason::Time));
         }
-        let (open, pruned) = root(&search.task, case, &search.target());
+        let (open, pruned) = roots(&search.task, case, &search.target());
         *has_pruned = pruned.map(|bound| search.finish(bound)).is_some();
-        if let Some(open) = open {
+        for open in open {
             search.stretches[case].push(Stretch::Part(Arc::clone(&open.goal)));
             let later = search.enqueue(open.goal.cap().clone(), case, open, None);
             search.stretches[case].push(later);
