@@ -86,6 +86,20 @@ class Bench:
             rows.append(shown(row | self.certified([*words, *gap], CAP - 2)))
         return rows
 
+    def rates(self) -> list[Row]:
+        questions = [f"{c['graph']} -f {c['f']} --gap {c['gap']}" for c in cases("rates.tsv")]
+        questions += ["er50.edges -f 1 --gap 0.2", "complete:4 -f 1 --timing delay:2 --gap 0.05"]
+        questions += ["er14.edges -f 1 --rule wmsr --messages broadcast --gap 0.05"]
+        rows, path = [], str(self.scratch / "rate.json")
+        for words in questions:
+            flags = ["--epsilon", "0.01", "--certificate", path]
+            run, found = self.run(["rate", *words.split(), *flags], CORES)
+            check, verdict = self.run(["verify", path], CORES)
+            require(verdict.get("valid") and verdict["upper"] == found["upper"], "verify", [words])
+            ends = {key: found[key] for key in ("lower", "upper", "constant", "rounds")}
+            rows.append(shown({"words": words, "search": run, "verify": check, **ends}))
+        return rows
+
     def threads(self) -> list[Row]:
         rows = []
         longer = [search("er16.edges", 1, 4), search("er20.edges", 1, 3)]
@@ -134,6 +148,11 @@ def page(results: Row) -> str:
         ends = [decimal(row["lower"]), upper, row["by"]]
         return [f"`{row['words']}`", *ends, *costs, decimal(row["early"])]
 
+    def rates(row: Row) -> list[object]:
+        ends = [f"{float(Fraction(row[key])):.5g}" for key in ("lower", "upper", "constant")]
+        rounds = "{at_least} to {at_most}".format(**row["rounds"])
+        return [f"`{row['words']}`", *ends, rounds, cost(row["search"]), cost(row["verify"])]
+
     def threads(row: Row) -> list[object]:
         one, every = row["one"], row["all"]
         return [f"`{row['words']}`", f"{one:.2f} s", f"{every:.2f} s", f"{one / every:.2f}×"]
@@ -149,6 +168,9 @@ def page(results: Row) -> str:
     if "large" in results:
         headings = ["search", "lower", "upper", "by", "search", "verify", "size", "upper at 5 s"]
         lines += table(headings, map(large, results["large"]))
+    if "rates" in results:
+        headings = ["rate", "lower", "upper", "C", "rounds to 0.01", "search", "verify"]
+        lines += ["## Rates", "", *table(headings, map(rates, results["rates"]))]
     if "threads" in results:
         headings = ["search", "one thread", "all threads", "gain"]
         lines += ["## Threads", "", *table(headings, map(threads, results["threads"]))]
@@ -165,6 +187,7 @@ def page(results: Row) -> str:
 
 PARTS: dict[str, Callable[[Bench], list[Row]]] = {
     "large": Bench.large,
+    "rates": Bench.rates,
     "threads": Bench.threads,
     "earlier": Bench.beside_earlier,
     "sizes": Bench.sizes,

@@ -11,14 +11,15 @@ use serde_json::json;
 fn the_first_command_tells_the_whole_story_in_one_screen() {
     let run = iabc("check models/chord5.toml").exits(0);
     assert!(
-        run.out.lines().count() <= 24 && run.out.lines().all(|line| line.chars().count() <= 100)
+        run.out.lines().count() <= 25 && run.out.lines().all(|line| line.chars().count() <= 100)
     );
     run.says("condition    holds")
         .says("validity     holds")
         .says("3/8 (0.375) of the spread is left after 4 rounds, exact")
         .says("1  3/4  1/2  3/8")
         .says("1/8  24   96")
-        .says("60 rounds to ε = 1e-6");
+        .says("rate         0.6446 to 0.7")
+        .says("to reach ε = 1e-6");
 }
 
 #[test]

@@ -70,6 +70,8 @@ fn a_closed_pipe_ends_every_command_quietly_and_with_its_exit_code() {
         "check complete:4 -f 1 --certificate proof.json",
         "check models",
         "search complete:4 -f 1 -k 2 --json",
+        "rate complete:4 -f 1",
+        "harden complete:4 -f 1",
         "condition hypercube:3 -f 1",
         "robustness hypercube:3",
         "audit complete:3 -f 0",

@@ -61,7 +61,7 @@ impl Written {
 fn check_draws_the_graph_the_states_and_the_worst_case_alike_on_every_run() {
     let found =
         written("check chord:5 -f 1 -k 4", 0).shows(">holds<").shows("3/8 (0.375)").shows("M[4]");
-    assert_eq!(found.figures, ["graph.svg", "states.svg", "worst-case.svg"]);
+    assert_eq!(found.figures, ["graph.svg", "rate.svg", "states.svg", "worst-case.svg"]);
     assert_eq!(found.rounds(), 4);
     assert_eq!(found.page, written("check chord:5 -f 1 -k 4 --jobs 1", 0).page);
 }
@@ -73,6 +73,7 @@ fn each_command_states_its_own_outcome() {
     run("search complete:4 -f 1 -k 2 --certificate proof.json", 0).shows(">exact<");
     run("verify proof.json", 0).shows(">certificate: valid<");
     run("replay proof.json --at-most 0", 1).shows(">violated<");
+    run("rate core:6 -f 1", 0).shows(">rate 0.683 to 0.6832<").shows("the repeating attack: 0.683");
     run("condition complete:7", 0).shows(">largest f: 2<");
     run("condition hypercube:3 -f 1", 1).shows(">left<").shows(">right<");
     assert_eq!(run("condition complete:4 -f 1", 0).figures, ["graph.svg"]);

@@ -8,7 +8,8 @@ use std::f64::consts::LN_10;
 
 use fastrand::Rng;
 
-use super::steering::{self, OUTSIDE, Plan, Steering};
+use super::steering::{self, OUTSIDE, Plan};
+use super::trace::{CANCELLED, Departure, Trace};
 use super::value::Value;
 use crate::budget::Budget;
 use crate::error::Result;
@@ -19,10 +20,6 @@ use crate::protocol::{Execution, Messages, System};
 /// Differences in the log of the spread below this are noise: each of up to 10,000 rounds adds
 /// about 1e-15.
 pub(super) const NOISE: f64 = 1e-10;
-/// A derivative or a spread below this is a sum that should have cancelled.
-const CANCELLED: f64 = 1e-13;
-/// The most terms that the backward pass holds, at 24 bytes each. A longer attack is not improved.
-const TERMS: usize = 20_000_000;
 
 /// A leak fades by this factor in each step, down to where it changes few signs: some five steps.
 const FADING: f64 = 0.6;
@@ -33,7 +30,7 @@ pub(crate) struct Attack {
     pub(super) faulty: Vec<usize>,
     /// `up[t][node]`: the input is 1 for `t = 0`; later, the node is pushed up. For a broadcasting
     /// node, it sends high at time `t`.
-    up: Vec<Vec<bool>>,
+    pub(super) up: Vec<Vec<bool>>,
     /// As `(t, sender, node)`: the broadcasting `sender` sends the state of `node` instead.
     copies: Vec<(usize, usize, usize)>,
     /// The estimated log of the final spread.
@@ -82,9 +79,57 @@ impl Attack {
         Self::new(scenario.faulty(), up.iter().map(by_node).collect())
     }
 
+    pub fn faulty(&self) -> &[usize] {
+        &self.faulty
+    }
+
+    /// The attack made of these of its rounds, counted from 0. It starts as the first of them does.
+    pub(super) fn at_rounds(&self, rounds: &[usize]) -> Self {
+        let mut up = vec![self.up[rounds[0]].clone()];
+        up.extend(rounds.iter().map(|&round| self.up[round + 1].clone()));
+        let mut attack = Self::new(&self.faulty, up);
+        for (t, &round) in rounds.iter().enumerate() {
+            self.faulty.iter().for_each(|&sender| attack.up[t][sender] = self.up[round][sender]);
+            let copies = self.copies.iter().filter(|copy| copy.0 == round);
+            attack.copies.extend(copies.map(|&(_, sender, node)| (t, sender, node)));
+        }
+        attack
+    }
+
+    /// This attack with each value pushed the way that it is pulled.
+    pub(super) fn along(&self, scenario: &Scenario, pulls: &[f64]) -> Self {
+        let (mut attack, width) = (self.clone(), scenario.width);
+        for (value, pull) in pulls.iter().enumerate().filter(|(_, pull)| pull.abs() > CANCELLED) {
+            attack.up[value / width][scenario.nodes[value % width]] = *pull > 0.0;
+        }
+        attack
+    }
+
+    /// This attack, followed by the rounds of `later`.
+    pub(super) fn then(mut self, later: Self) -> Self {
+        let rounds = self.up.len() - 1;
+        self.faulty.iter().for_each(|&sender| self.up[rounds][sender] = later.up[0][sender]);
+        self.copies.retain(|copy| copy.0 < rounds);
+        self.copies
+            .extend(later.copies.iter().map(|&(t, sender, node)| (rounds + t, sender, node)));
+        self.up.extend(later.up.into_iter().skip(1));
+        self
+    }
+
+    /// A plan that scales with its inputs: a broadcast value is a state, or so far out that it has no weight.
+    pub(super) fn repeatable_plan(&self, scenario: &Scenario) -> Plan<f64> {
+        self.plan_sending(scenario, OUTSIDE)
+    }
+
     fn plan<T: Value>(&self, scenario: &Scenario) -> Plan<T> {
         // Where ties matter, a message at an end of the range is not the same as one beyond it.
-        let sent = if scenario.algorithm.rank_limit() > 0 { OUTSIDE } else { [0, 1] };
+        self.plan_sending(
+            scenario,
+            if scenario.algorithm.rank_limit() > 0 { OUTSIDE } else { [0, 1] },
+        )
+    }
+
+    fn plan_sending<T: Value>(&self, scenario: &Scenario, sent: [i8; 2]) -> Plan<T> {
         let aims = |up: &Vec<bool>| {
             let aim = |(a, &node): (usize, &usize)| match a < scenario.m {
                 true => T::whole(up[node].into()),
@@ -124,65 +169,12 @@ impl Attack {
         smoothing: Option<Smoothing>,
         budget: &Budget,
     ) -> Self {
-        let (plan, k) = (self.plan::<f64>(scenario), self.up.len() - 1);
-        let (m, width) = (scenario.m, scenario.width);
-        let mut steering = Steering::new(scenario, &[], &plan);
-        // Each entry says that a value took a share of an earlier one; values are `t·width + node`.
-        let mut shares: Vec<(usize, usize, f64)> = Vec::new();
-        self.worth = 0.0;
-        for t in 0..k {
-            if shares.len() > 1 << 16 && budget.is_spent() {
-                self.worth = f64::NEG_INFINITY;
-                return self.clone();
-            }
-            let copies = plan.copies.iter().rev().filter(|copy| copy.0 == t);
-            shares.extend(copies.map(|&(_, sender, a)| (t * width + sender, t * width + a, 1.0)));
-            steering.round(&plan, |node, moved, states| {
-                let state = (t + 1) * width + node;
-                match moved.delivery.filter(|_| shares.len() < TERMS) {
-                    Some(delivery) => {
-                        let end = usize::from(plan.aims[t + 1][node] > 0.5);
-                        let unit = 1.0 / delivery.average.total() as f64;
-                        shares.extend(delivery.terms(end, states).map(|((time, from), weight)| {
-                            (state, time * width + from, unit * f64::from(weight))
-                        }));
-                        if let Some(Smoothing { leak, .. }) = smoothing {
-                            let heard = delivery.settled.iter();
-                            shares
-                                .extend(heard.map(|&(time, from)| {
-                                    (state, time * width + from, unit * leak)
-                                }));
-                        }
-                    }
-                    None => shares.push((state, t * width + node, 1.0)),
-                }
-            });
-            let window = if t + 1 == k { 1 } else { scenario.window };
-            self.worth += stretch(&mut steering.states[(t + 2).saturating_sub(window)..]).ln();
-        }
-        let last = &steering.states[k];
-        let by_value = |a: &usize, b: &usize| last[*a].total_cmp(&last[*b]);
-        let mut pull = vec![0.0; (k + 1) * width];
-        let widest =
-            [(0..m).max_by(by_value), (0..m).min_by(by_value)].map(Option::unwrap_or_default);
-        let [high, low] =
-            [0, 1].map(|end| smoothing.and_then(|aim| aim.pair[end]).unwrap_or(widest[end]));
-        pull[k * width + high] += 1.0;
-        pull[k * width + low] -= 1.0;
-        for &(state, earlier, weight) in shares.iter().rev() {
-            pull[earlier] += weight * pull[state];
-        }
-        // A broadcast value at an end has no weight. It should go the way of its receivers.
-        for (t, node) in itertools::iproduct!(0..k, 0..m).filter(|_| width > m) {
-            for &from in scenario.inbox(t, node).common.iter().filter(|&&from| from >= m) {
-                pull[t * width + from] += pull[(t + 1) * width + node];
-            }
-        }
-        let mut suggested = self.clone();
-        for (value, pull) in pull.iter().enumerate().filter(|(_, pull)| pull.abs() > CANCELLED) {
-            suggested.up[value / width][scenario.nodes[value % width]] = *pull > 0.0;
-        }
-        suggested
+        let departure = smoothing.map_or(Departure::None, |soft| Departure::Leak(soft.leak));
+        let trace = Trace::of(scenario, &[], &mut self.plan(scenario), departure, budget);
+        self.worth = trace.as_ref().map_or(f64::NEG_INFINITY, |trace| trace.worth);
+        let Some(trace) = trace else { return self.clone() };
+        let gap = trace.gap(smoothing.map_or([None; 2], |soft| soft.pair));
+        self.along(scenario, &trace.pulls(scenario, &gap))
     }
 
     /// Follows the smoothed derivative for `pair`, uphill or not, while the leak fades (graduated
@@ -234,15 +226,4 @@ impl Attack {
         }
         self
     }
-}
-
-/// Stretches `states` to fill `[0, 1]`, so that long runs keep their digits. Returns their spread.
-fn stretch(states: &mut [Vec<f64>]) -> f64 {
-    let ends = |(low, high): (f64, f64), &value: &f64| (low.min(value), high.max(value));
-    let (low, high) = states.iter().flatten().fold((f64::INFINITY, f64::NEG_INFINITY), ends);
-    if high - low < CANCELLED {
-        return 0.0;
-    }
-    states.iter_mut().flatten().for_each(|value| *value = (*value - low) / (high - low));
-    high - low
 }

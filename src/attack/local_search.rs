@@ -16,7 +16,7 @@ const ROAMING_WORK: usize = 10_000_000;
 const PLAIN_UP_TO: usize = 10;
 
 /// A split of the nodes: at random, or by which of two random nodes they influence more.
-fn random_split(system: &System, rng: &mut Rng) -> Vec<bool> {
+pub(super) fn random_split(system: &System, rng: &mut Rng) -> Vec<bool> {
     let n = system.n();
     if rng.bool() {
         let share = rng.f32();

@@ -2,11 +2,18 @@
 //! that it finds is replayed.
 
 mod ascent;
+mod beam;
+mod cycle;
+mod cycles;
 mod delivery;
 mod local_search;
+mod orbit;
 pub(crate) mod steering;
+mod trace;
 mod value;
 
 pub(crate) use ascent::Attack;
+pub(crate) use cycle::{Cycle, RESTLESS};
+pub(crate) use cycles::Cycles;
 pub(crate) use local_search::{roaming, strongest};
 pub(crate) use value::Value;

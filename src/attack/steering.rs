@@ -57,7 +57,8 @@ impl<'a, T: Value> Steering<'a, T> {
     /// Starts from the inputs of `plan`, and keeps to the answers in `schedule`.
     pub fn new(scenario: &'a Scenario, schedule: &'a Schedule, plan: &Plan<T>) -> Self {
         let used = vec![0; if scenario.window > 1 { scenario.m * scenario.m } else { 0 }];
-        let (states, idle) = (vec![plan.aims[0][..scenario.m].to_vec()], vec![0; scenario.m]);
+        let inputs = plan.aims[..=scenario.lead].iter().map(|aims| aims[..scenario.m].to_vec());
+        let (states, idle) = (inputs.collect(), vec![0; scenario.m]);
         let (best, tried) = (Delivery::empty(), Delivery::empty());
         Self { scenario, schedule, states, used, idle, best, tried }
     }

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use itertools::Itertools;
 
-use super::format::{Cases, FaultSet, Pair};
+use super::format::{FaultSet, Pair};
 use crate::error::{Result, bail};
 use crate::graph::NameIndex;
 use crate::graph::symmetry::{Permutation, add_orbit, is_automorphism};
@@ -14,14 +14,18 @@ use crate::protocol::range::Slots;
 use crate::protocol::scenario::Scenario;
 
 /// The listed fault sets, if they cover [`System::largest_fault_sets`].
-pub(super) fn fault_sets(system: &System, cases: &Cases<'_>) -> Result<Vec<Vec<usize>>> {
+pub(super) fn fault_sets<'a>(
+    system: &System,
+    maps: &[Vec<String>],
+    listed: impl Iterator<Item = &'a Vec<String>>,
+) -> Result<Vec<Vec<usize>>> {
     let typical = system.typical_fault_set();
     if typical.is_none() && !system.has_few_fault_sets() {
         bail!("the model is over the limit of {} fault sets", limits::FAULT_SETS);
     }
     let (graph, index) = (system.graph(), system.graph().index());
-    let maps = symmetries(system, &cases.symmetries, system.fixed_faulty().unwrap_or_default())?;
-    let listed: Vec<_> = cases.fault_sets.iter().map(|set| index.set(&set.faulty)).try_collect()?;
+    let maps = symmetries(system, maps, system.fixed_faulty().unwrap_or_default())?;
+    let listed: Vec<_> = listed.map(|faulty| index.set(faulty)).try_collect()?;
     let mut covered = HashSet::new();
     for faulty in &listed {
         if !system.threat().allows(system.graphs(), faulty) || !system.is_largest(faulty) {

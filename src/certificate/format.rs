@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
+use serde::de::IgnoredAny;
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
 
@@ -30,19 +31,18 @@ pub(crate) struct Document<'a> {
     pub proof: Vec<Lemma<'a>>,
 }
 
-impl Document<'_> {
-    /// Writes indented JSON, with each step of a tree on a line of its own.
-    pub fn write(&self, mut out: impl Write) -> io::Result<()> {
-        let layout = serde_json::ser::PrettyFormatter::with_indent(b" ");
-        self.serialize(&mut serde_json::Serializer::with_formatter(&mut out, layout))?;
-        writeln!(out)
-    }
+/// Writes a certificate as indented JSON, with each step of a tree on a line of its own.
+pub(crate) fn write(document: &impl Serialize, mut out: impl Write) -> io::Result<()> {
+    let layout = serde_json::ser::PrettyFormatter::with_indent(b" ");
+    document.serialize(&mut serde_json::Serializer::with_formatter(&mut out, layout))?;
+    writeln!(out)
 }
 
-/// The one field that every version has.
+/// The one field that every version has, and the one that only the certificate of a rate has.
 #[derive(Deserialize)]
 pub(super) struct Version {
     pub schema: u32,
+    pub claim: Option<IgnoredAny>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]

@@ -12,7 +12,8 @@
 //! and the objective is at most `E_{k−1}[hi_p − lo_q]` for one pair, and the third right side for
 //! several. If the weighted sum leaves no `z_t(S)` and
 //! no `s_t` with a positive coefficient for `t ≥ 1`, then `E_0[1] ≤ 1` bounds the objective by the
-//! largest coefficient at time 0.
+//! largest coefficient at time 0. Where the objective is a Lyapunov function, time 0 is instead paid
+//! for by that function of the first state, times the factor that is claimed.
 
 use std::sync::Arc;
 
@@ -40,6 +41,15 @@ pub(crate) fn fits(scenario: &Scenario, k: usize) -> bool {
     scenario.denominator().is_some()
         && (scenario.window == 1 || slots <= DELAYED_SLOTS)
         && blocks().is_some()
+}
+
+/// What a tree bounds.
+#[derive(Clone, Copy)]
+pub(super) enum Claim<'a> {
+    /// How far a node of the first set ends above another of the second, from inputs in `[0, 1]`.
+    Gap([Slots; 2]),
+    /// The sum of these gaps at the end, as a share of the same sum at the start.
+    Falls(&'a Rows),
 }
 
 /// The executions of `k` rounds under one fault set.
@@ -77,11 +87,11 @@ impl<'a> Region<'a> {
         }
     }
 
-    /// Checks that a leaf proves no node of `high` to end more than `upper` above another of `low`, in
-    /// the executions that give the answers in `path`.
+    /// Checks that a leaf proves `claim` to be at most `upper`, in the executions that give the answers
+    /// in `path`.
     pub fn check(
         &mut self,
-        ([high, low], upper): ([Slots; 2], &Rational),
+        (claim, upper): (Claim<'_>, &Rational),
         path: &[(Question, bool)],
         (scale, rows): (&str, &[Multiplier]),
         budget: &Budget,
@@ -91,7 +101,13 @@ impl<'a> Region<'a> {
             bail!("the scale is zero");
         }
         let mut by_time = self.by_time(rows)?;
-        by_time[self.k] = objective([high, low], &scale);
+        let times = |rows: &Rows, factor: &IBig| -> Rows {
+            rows.iter().map(|(a, b, y)| (*a, *b, y * factor)).collect()
+        };
+        by_time[self.k] = match claim {
+            Claim::Gap(sides) => objective(sides, &scale),
+            Claim::Falls(function) => times(function, &scale),
+        };
         self.follow(path);
         let sum = |t: usize| {
             Sum::new(&self.rounds[t], self.scenario.orders(path, t), &by_time[t + 1], &by_time[t])
@@ -102,6 +118,17 @@ impl<'a> Region<'a> {
             } else if let Some((_, set)) = sum(t).largest(&IBig::ZERO) {
                 bail!("the multipliers leave the level set {set:#b} of time {t} unbounded");
             }
+        }
+        if let Claim::Falls(_) = claim {
+            let earned = times(&by_time[1], &upper.denominator().clone().into());
+            let spent = times(&by_time[self.k], upper.numerator());
+            let first = Sum::new(&self.rounds[0], self.scenario.orders(path, 0), &earned, &spent);
+            return match first.largest(&IBig::ZERO) {
+                Some((_, set)) => {
+                    bail!("the leaf does not prove {upper} at the level set {set:#b}")
+                }
+                None => Ok(()),
+            };
         }
         let unit = Rational::from(scale * self.scenario.denominator().unwrap_or(1));
         let largest =

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::distance::{self, Distances};
 use super::format::{Cases, FaultSet, Justification, Lemma, Pair};
-use super::leaf::Region;
+use super::leaf::{Claim, Region};
 use super::one_round::Counter;
 use super::{cover, product, tree};
 use crate::budget::Budget;
@@ -77,8 +77,21 @@ fn chained(
     Ok(product)
 }
 
+fn fault_sets(system: &System, cases: &Cases<'_>) -> Result<Vec<Vec<usize>>> {
+    cover::fault_sets(system, &cases.symmetries, cases.fault_sets.iter().map(|set| &set.faulty))
+}
+
+/// The scenario of `faulty`, if its twins may be `sorted`.
+pub(super) fn scenario(system: &System, faulty: &[usize], sorted: bool) -> Result<Scenario> {
+    let scenario = Scenario::new(system, faulty);
+    if sorted && !scenario.may_sort_twins() {
+        bail!("twins cannot be sorted under this rule and timing");
+    }
+    Ok(if sorted { scenario.with_sorted_twins(&twins(system.graphs())) } else { scenario })
+}
+
 fn by_counting(system: &System, cases: &Cases<'_>, budget: &Budget) -> Result<Rational> {
-    let fault_sets = cover::fault_sets(system, cases)?;
+    let fault_sets = fault_sets(system, cases)?;
     let Some(counter) = Counter::new(system, fault_sets.len()) else {
         bail!("counting does not apply under delay, or to a case this large");
     };
@@ -102,19 +115,10 @@ fn check_cases(
     cases: &Cases<'_>,
     budget: &Budget,
 ) -> Result<()> {
-    let (fault_sets, twins) = (cover::fault_sets(system, cases)?, twins(system.graphs()));
+    let fault_sets = fault_sets(system, cases)?;
     let flaw = |(faulty, listed): (&Vec<usize>, &FaultSet<'_>)| {
-        let mut scenario = Scenario::new(system, faulty);
-        let checked = match listed.sorted_twins {
-            true if !scenario.may_sort_twins() => {
-                Err(Error::new("twins cannot be sorted under this rule and timing"))
-            }
-            true => {
-                scenario = scenario.with_sorted_twins(&twins);
-                check_fault_set(system, &scenario, lemma, listed, budget)
-            }
-            false => check_fault_set(system, &scenario, lemma, listed, budget),
-        };
+        let checked = scenario(system, faulty, listed.sorted_twins)
+            .and_then(|scenario| check_fault_set(system, &scenario, lemma, listed, budget));
         Some(checked.err()?.at(format!("fault set {{{}}}", system.graph().labels(faulty))))
     };
     fault_sets.par_iter().zip(&cases.fault_sets).find_map_first(flaw).map_or(Ok(()), Err)
@@ -140,7 +144,7 @@ fn check_fault_set(
     })?;
     let Some(region) = region else { return Ok(()) };
     let flaw = |region: &mut Region<'_>, (&sides, case): (&[Slots; 2], &Pair<'_>)| {
-        let error = tree::check(region, sides, upper, &case.tree, budget).err()?;
+        let error = tree::check(region, Claim::Gap(sides), upper, &case.tree, budget).err()?;
         let named = |side: Slots| {
             system.graph().labels(&members(side).map(|a| scenario.nodes[a]).collect_vec())
         };
@@ -155,7 +159,7 @@ fn check_fault_set(
     flaws.find_map_first(|flaw| flaw).map_or(Ok(()), Err)
 }
 
-fn require_distances(system: &System) -> Result<()> {
+pub(super) fn require_distances(system: &System) -> Result<()> {
     if !distance::applies(system) {
         bail!("pair distances do not apply to this rule or timing");
     }

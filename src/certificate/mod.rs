@@ -11,19 +11,20 @@ pub(crate) mod leaf;
 mod lemma;
 pub(crate) mod one_round;
 pub(crate) mod product;
+pub(crate) mod rate;
 pub(crate) mod sum;
 mod tree;
 
 use std::fmt;
 
-use format::Document;
+use format::{Counts, Document, Lemma};
 pub(crate) use lemma::check_lemma;
 
 use crate::budget::Budget;
 use crate::error::{Error, Result, bail, defect};
 use crate::limits;
 use crate::number::Rational;
-use crate::protocol::stored::require_schema;
+use crate::protocol::stored::{StoredExecution, require_schema};
 use crate::protocol::{Execution, System};
 
 /// What a checked certificate proves: `lower ≤ c(k) ≤ upper` for its system.
@@ -78,33 +79,71 @@ pub fn verify(text: &str) -> Result<Certified, Rejection> {
 
 /// Parses a certificate without checking it.
 pub(crate) fn read(text: &str) -> Result<(Document<'_>, System)> {
-    let document: Document<'_> = serde_json::from_str(text).map_err(|cause| {
-        let version = serde_json::from_str(text).map(|found: format::Version| found.schema);
-        let later = version.ok().and_then(|schema| require_schema(schema).err());
-        later.unwrap_or_else(|| Error::new(cause).at("not a certificate"))
-    })?;
+    let of_rate = || Error::new("this is the certificate of a rate, not of a worst case");
+    let document: Document<'_> =
+        parse(text).map_err(|cause| if is_of_rate(text) { of_rate() } else { cause })?;
     require_schema(document.schema)?;
     let system = document.model.system().map_err(|error| error.at("model"))?;
-    let mut horizons = document.proof.iter().map(|lemma| lemma.rounds).chain([document.k]);
-    if let Some(rounds) = horizons.find(|rounds| !(1..=limits::ROUNDS).contains(rounds)) {
-        bail!("{rounds} rounds are outside the limits of 1 to {}", limits::ROUNDS);
-    }
+    require_horizons(document.proof.iter().map(|lemma| lemma.rounds).chain([document.k]))?;
     Ok((document, system))
 }
 
-fn check(document: &Document<'_>, system: &System) -> Result<Execution> {
+/// Whether `text` says that it is the certificate of a rate.
+pub(crate) fn is_of_rate(text: &str) -> bool {
+    serde_json::from_str(text).is_ok_and(|found: format::Version| found.claim.is_some())
+}
+
+/// Parses the certificate of a rate without checking it.
+pub(crate) fn read_rate(text: &str) -> Result<(rate::format::Document<'_>, System)> {
+    let document: rate::format::Document<'_> = parse(text)?;
+    require_schema(document.schema)?;
+    require_horizons(document.proof.iter().map(|lemma| lemma.rounds))?;
+    let system = document.model.system().map_err(|error| error.at("model"))?;
+    Ok((document, system))
+}
+
+fn parse<'a, T: serde::Deserialize<'a>>(text: &'a str) -> Result<T> {
+    serde_json::from_str(text).map_err(|cause| {
+        match serde_json::from_str::<format::Version>(text) {
+            Ok(found) => require_schema(found.schema)
+                .err()
+                .unwrap_or_else(|| Error::new(cause).at("not a certificate")),
+            Err(broken) => {
+                Error::new(if broken.is_data() { cause } else { broken }).at("not a certificate")
+            }
+        }
+    })
+}
+
+fn require_horizons(mut horizons: impl Iterator<Item = usize>) -> Result<()> {
+    match horizons.find(|rounds| !(1..=limits::ROUNDS).contains(rounds)) {
+        Some(rounds) => bail!("{rounds} rounds are outside the limits of 1 to {}", limits::ROUNDS),
+        None => Ok(()),
+    }
+}
+
+fn check_model(system: &System, counts: &Counts) -> Result<()> {
     system.require_searchable().map_err(|error| error.at("model"))?;
-    if document.graph != format::Counts::of(system) {
+    if *counts != Counts::of(system) {
         bail!("graph: the counts are not those of the model");
     }
+    Ok(())
+}
+
+fn check_lemmas(system: &System, lemmas: &[Lemma<'_>], budget: &Budget) -> Result<()> {
+    lemmas.iter().enumerate().try_for_each(|(index, lemma)| {
+        check_lemma(system, lemma, &lemmas[..index], budget)
+            .map_err(|error| error.at(format!("lemma {index} (k = {})", lemma.rounds)))
+    })
+}
+
+fn check(document: &Document<'_>, system: &System) -> Result<Execution> {
+    check_model(system, &document.graph)?;
     if let Some([shard, shards]) = document.shard {
         bail!("this is shard {shard}/{shards} of a search; `iabc merge` joins the shards");
     }
     let witness = check_witness(document, system).map_err(|error| error.at("witness"))?;
-    for (index, lemma) in document.proof.iter().enumerate() {
-        check_lemma(system, lemma, &document.proof[..index], &Budget::unlimited())
-            .map_err(|error| error.at(format!("lemma {index} (k = {})", lemma.rounds)))?;
-    }
+    check_lemmas(system, &document.proof, &Budget::unlimited())?;
     match document.proof.last() {
         Some(last) if last.rounds == document.k && last.upper.0 < document.lower.0 => {
             defect!("the witness leaves more than the checked bound of {}", last.upper.0)
@@ -123,11 +162,7 @@ fn check(document: &Document<'_>, system: &System) -> Result<Execution> {
 
 /// The witness is an allowed execution of `k` rounds, and leaves exactly `lower`.
 fn check_witness(document: &Document<'_>, system: &System) -> Result<Execution> {
-    let run = document.witness.replay(system)?;
-    if let Some(error) = document.witness.disagreement(system, &run) {
-        return Err(error);
-    }
-    check_start(system, &run)?;
+    let run = replayed(&document.witness, system)?;
     if run.rounds() != document.k {
         bail!("it has {} rounds, and k is {}", run.rounds(), document.k);
     }
@@ -135,6 +170,15 @@ fn check_witness(document: &Document<'_>, system: &System) -> Result<Execution> 
         bail!("it leaves a spread of {}, and `lower` is {}", run.spread(), document.lower.0);
     }
     Ok(run)
+}
+
+/// The execution, if its recorded states are right and its start is allowed.
+fn replayed(stored: &StoredExecution, system: &System) -> Result<Execution> {
+    let run = stored.replay(system)?;
+    if let Some(error) = stored.disagreement(system, &run) {
+        return Err(error);
+    }
+    check_start(system, &run).map(|()| run)
 }
 
 /// `run` has a fault set that the model allows, and inputs in `[0, 1]`.

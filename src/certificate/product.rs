@@ -44,21 +44,7 @@ pub(crate) fn widest(
     k: usize,
     budget: &Budget,
 ) -> Option<Widest> {
-    let after = |rounds: usize| {
-        let later =
-            |product: Matrix, t: usize| Matrix::of_round(scenario, t).times(&product, budget);
-        (0..rounds).try_fold(Matrix::identity(scenario.m), later)
-    };
-    // Repeated squaring over whole periods, then the rounds that are left.
-    let (periods, whole) = (k / period, after(period.min(k))?);
-    let mut product = Matrix::identity(scenario.m);
-    for bit in (0..usize::BITS - periods.leading_zeros()).rev() {
-        product = product.times(&product, budget)?;
-        if periods >> bit & 1 == 1 {
-            product = whole.times(&product, budget)?;
-        }
-    }
-    let Matrix { rows, denominator } = after(k % period)?.times(&product, budget)?;
+    let Matrix { rows, denominator } = Matrix::of_rounds(scenario, period, k, budget)?;
     let (mut best, mut widest) = (UBig::ZERO, Widest::default());
     for [p, q] in (0..scenario.m).array_combinations() {
         let ones = (0..scenario.m).filter(|&j| rows[p][j] > rows[q][j]).collect_vec();
@@ -72,7 +58,39 @@ pub(crate) fn widest(
     Some(Widest { spread: Rational::from_parts(best.into(), denominator), ..widest })
 }
 
+/// A share of the spread that each repeat of `k` rounds, which span whole periods, leaves in the long
+/// run. That is the largest eigenvalue beside the 1, and those others sum to the trace less 1.
+pub(crate) fn by_trace(
+    scenario: &Scenario,
+    period: usize,
+    k: usize,
+    budget: &Budget,
+) -> Option<Rational> {
+    let Matrix { rows, denominator } = Matrix::of_rounds(scenario, period, k, budget)?;
+    let trace: UBig = rows.iter().enumerate().map(|(i, row)| &row[i]).sum();
+    let others = (&trace).max(&denominator) - (&trace).min(&denominator);
+    Some(Rational::from_parts(others.into(), denominator * (scenario.m - 1).max(1)))
+}
+
 impl Matrix {
+    fn of_rounds(scenario: &Scenario, period: usize, k: usize, budget: &Budget) -> Option<Self> {
+        let after = |rounds: usize| {
+            let later =
+                |product: Self, t: usize| Self::of_round(scenario, t).times(&product, budget);
+            (0..rounds).try_fold(Self::identity(scenario.m), later)
+        };
+        // Repeated squaring over whole periods, then the rounds that are left.
+        let (periods, whole) = (k / period, after(period.min(k))?);
+        let mut product = Self::identity(scenario.m);
+        for bit in (0..usize::BITS - periods.leading_zeros()).rev() {
+            product = product.times(&product, budget)?;
+            if periods >> bit & 1 == 1 {
+                product = whole.times(&product, budget)?;
+            }
+        }
+        after(k % period)?.times(&product, budget)
+    }
+
     fn identity(size: usize) -> Self {
         let row = |i: usize| (0..size).map(|j| UBig::from(u8::from(i == j))).collect();
         Self { rows: (0..size).map(row).collect(), denominator: UBig::ONE }

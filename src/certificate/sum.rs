@@ -206,7 +206,7 @@ where
 }
 
 /// The right side of the row `(a, b)` at a set with these `ends`.
-fn right(a: Slots, b: Slots, ends: &[(i32, i32)]) -> i32 {
+pub(crate) fn right(a: Slots, b: Slots, ends: &[(i32, i32)]) -> i32 {
     let highest = |slots: Slots| members(slots).map(|slot| ends[slot].1).max().unwrap_or(0);
     let lowest = |slots: Slots| members(slots).map(|slot| ends[slot].0).min().unwrap_or(i32::MAX);
     match (a, b) {
@@ -224,7 +224,7 @@ fn right(a: Slots, b: Slots, ends: &[(i32, i32)]) -> i32 {
 }
 
 /// The left side of the row `(a, b)` at `set`.
-pub(super) fn left(a: Slots, b: Slots, set: Slots) -> i32 {
+pub(crate) fn left(a: Slots, b: Slots, set: Slots) -> i32 {
     match (a, b) {
         (_, 0) => i32::from(a & set != 0),
         (0, _) => -i32::from(b & set != 0),

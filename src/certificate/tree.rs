@@ -1,21 +1,20 @@
 //! A tree covers all executions: each question has both its answers, and each path ends in a leaf.
 
 use super::format::{NodeText, TreeNode};
-use super::leaf::Region;
+use super::leaf::{Claim, Region};
 use crate::budget::Budget;
 use crate::error::{Error, Result, bail};
 use crate::number::Rational;
-use crate::protocol::range::Slots;
 use crate::protocol::scenario::Scenario;
 use crate::protocol::schedule::{Choice, Question};
 
 /// The deepest path that is checked.
 const DEPTH: usize = 10_000;
 
-/// Checks that in `region` no node of `sides[0]` ends more than `upper` above another of `sides[1]`.
+/// Checks that in `region` `claim` is at most `upper`.
 pub(super) fn check(
     region: &mut Region<'_>,
-    sides: [Slots; 2],
+    claim: Claim<'_>,
     upper: &Rational,
     tree: &[NodeText<'_>],
     budget: &Budget,
@@ -28,7 +27,7 @@ pub(super) fn check(
         let place = |error: Error| error.at(format!("step {at}"));
         let step = serde_json::from_str(text.0.get()).map_err(|cause| place(Error::new(cause)))?;
         if let TreeNode::Leaf { scale, rows } = &step {
-            region.check((sides, upper), &path, (scale, rows), budget).map_err(place)?;
+            region.check((claim, upper), &path, (scale, rows), budget).map_err(place)?;
             while path.pop_if(|(_, yes)| !*yes).is_some() {}
             match path.last_mut() {
                 Some((_, yes)) => *yes = false,
@@ -49,7 +48,8 @@ pub(super) fn check(
 /// The question that `step` asks, if its times, nodes and slots exist.
 fn question(scenario: &Scenario, k: usize, step: &TreeNode) -> Option<Question> {
     let choice = |choice: Choice, t: usize, node: usize| {
-        (t < k && node < scenario.m).then_some(Question::Schedule(choice))
+        let is_due = (scenario.lead..scenario.lead + k).contains(&t);
+        (is_due && node < scenario.m).then_some(Question::Schedule(choice))
     };
     match *step {
         TreeNode::Order(t, a, b) if t < k && a.max(b) < scenario.slots(t) => {

@@ -6,9 +6,10 @@ use super::common::{Resources, warn};
 use super::engine::Engines;
 use super::files::Files;
 use super::outputs::{self, Outputs};
+use super::rate::Epsilon;
 use super::target::{Target, rounds};
 use crate::budget::Budget;
-use crate::error::{Error, Result, bail, printable};
+use crate::error::{Error, Result, printable};
 use crate::input::{Expectations, Model, place};
 use crate::model_check::{Report, check_expecting};
 use crate::number::{self, Rational};
@@ -33,9 +34,8 @@ pub struct Check {
     /// Claim that K rounds leave at most R of the spread
     #[arg(long, value_name = "R", value_parser = number::parse, allow_negative_numbers = true)]
     at_most: Option<Rational>,
-    /// The spread for which rounds are counted
-    #[arg(long, value_name = "R", default_value = "1e-6", value_parser = epsilon)]
-    pub(super) epsilon: Rational,
+    #[command(flatten)]
+    epsilon: Epsilon,
     /// Where the execution that refutes a claim is saved, unless --save names a file
     #[arg(long, value_name = "FOLDER", default_value = "counterexamples")]
     counterexamples: PathBuf,
@@ -60,16 +60,14 @@ impl Check {
             .examine(&model, budget.clone())
             .map_err(|error| error.at(place(&self.target.graph)))?;
         let certified = self.engines.certify(report.worst());
-        let mut presentation = presentation(&model.name, &report, &self.epsilon);
+        let mut presentation = presentation(&model.name, &report);
         presentation.sections.splice(
             ..0,
             model.description.iter().map(|text| Section::new("model", printable(text))),
         );
         presentation.run =
             report.claims.iter().find_map(|claim| claim.evidence.as_ref()).or(presentation.run);
-        let verdict = self
-            .outputs
-            .deliver(&presentation, &budget, certified, || to_json(&report, &self.epsilon));
+        let verdict = self.outputs.deliver(&presentation, &budget, certified, || to_json(&report));
         if self.outputs.save.is_none() {
             self.keep_counterexample(name, &report, &budget);
         }
@@ -83,6 +81,7 @@ impl Check {
             &model.system,
             model.k.unwrap_or(DEFAULT_ROUNDS),
             &expect,
+            &self.epsilon.epsilon,
             &self.engines.options(budget)?,
         )
     }
@@ -127,12 +126,5 @@ impl Check {
             )),
             Err(error) => warn(format_args!("note: the counterexample was not saved: {error}")),
         }
-    }
-}
-
-fn epsilon(text: &str) -> Result<Rational> {
-    match number::parse(text)? {
-        value if Rational::ZERO < value && value < Rational::ONE => Ok(value),
-        _ => bail!("ε lies strictly between 0 and 1"),
     }
 }

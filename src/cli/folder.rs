@@ -82,10 +82,9 @@ pub fn check_all(check: &Check) -> Result<Verdict> {
     let verdict = outcomes.iter().copied().fold(Verdict::of(errors.is_empty()), Verdict::max);
     let count = |wanted: Verdict| outcomes.iter().filter(|&&outcome| outcome == wanted).count();
     if check.outputs.json {
-        let models = documents.iter().map(|(head, report)| {
-            Json::from(head.clone())
-                .and(report.as_ref().map(|report| to_json(report, &check.epsilon)))
-        });
+        let models = documents
+            .iter()
+            .map(|(head, report)| Json::from(head.clone()).and(report.as_ref().map(to_json)));
         let reports = documents.iter().filter_map(|(_, report)| report.as_ref());
         let schema = reports.map(|report| schema_of(&report.system)).fold(SCHEMA, u32::max);
         let head = Json::from(json!({"schema": schema, "verdict": verdict.to_string()}));

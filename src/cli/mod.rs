@@ -11,8 +11,10 @@ mod convert;
 mod engine;
 mod files;
 mod folder;
+mod harden;
 mod merge;
 mod outputs;
+mod rate;
 mod replay;
 mod robustness;
 mod schema;
@@ -50,6 +52,10 @@ enum Command {
     Check(check::Check),
     /// Find the worst spread after K rounds, and prove that nothing does worse
     Search(search::Search),
+    /// Find the worst long-run contraction per round and the rounds to ε, each from both sides
+    Rate(rate::Rate),
+    /// Rank the fault sets by the rate that they force, and find the links that repair or speed up a graph
+    Harden(harden::Harden),
     /// Decide whether the graph meets the condition; without -f, find the largest f that it tolerates
     Condition(condition::Condition),
     /// Find the largest r and s for which the graph is (r, s)-robust; with -r, decide that claim
@@ -82,6 +88,8 @@ impl Command {
             Self::Check(command) if command.target.graph.is_dir() => folder::check_all(&command),
             Self::Check(command) => command.run(),
             Self::Search(command) => command.run(),
+            Self::Rate(command) => command.run(),
+            Self::Harden(command) => command.run(),
             Self::Condition(command) => command.run(),
             Self::Robustness(command) => command.run(),
             Self::Replay(command) => command.run(),

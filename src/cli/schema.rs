@@ -11,13 +11,16 @@ use crate::error::{Error, Result};
 use crate::report::json::Json;
 
 const SCHEMAS: &str = include_str!("../../docs/schemas.json");
-const NAMES: [&str; 17] = [
+const NAMES: [&str; 20] = [
     "model",
     "execution",
     "certificate",
     "check",
     "check-folder",
     "search",
+    "rate",
+    "rate-certificate",
+    "harden",
     "condition",
     "robustness",
     "audit",

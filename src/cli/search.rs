@@ -4,11 +4,12 @@ use super::common::Resources;
 use super::engine::Engines;
 use super::files::Files;
 use super::outputs::Outputs;
+use super::rate::gap;
 use super::target::{Target, rounds};
 use crate::budget::StopReason;
-use crate::error::{Error, Result, bail};
+use crate::error::{Error, Result};
 use crate::input::place;
-use crate::number::{self, Rational};
+use crate::number::Rational;
 use crate::report::json::document;
 use crate::report::moves::Extent;
 use crate::report::presentation::{Presentation, Section};
@@ -89,12 +90,5 @@ impl Search {
         self.outputs.deliver(&presentation, &budget, certified, || {
             document(system, worst::to_json(system, &found))
         })
-    }
-}
-
-fn gap(text: &str) -> Result<Rational> {
-    match number::parse(text)? {
-        gap if gap >= Rational::ZERO => Ok(gap),
-        _ => bail!("the gap is a share of the lower end, such as 0.05, and not negative"),
     }
 }

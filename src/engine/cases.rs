@@ -41,8 +41,8 @@ pub(crate) struct Trees {
 }
 
 impl Cases {
-    /// If `budget` ends first, the lists that are not complete are empty.
-    pub fn new(system: &System, shard: Option<Shard>, budget: &Budget) -> Self {
+    /// The fault sets alone; none if `budget` ends first.
+    pub fn of_fault_sets(system: &System, budget: &Budget) -> Self {
         let mut cases = Self::default();
         if system.has_few_fault_sets() {
             cases.symmetries = system.symmetries(system.fixed_faulty().unwrap_or_default());
@@ -51,9 +51,12 @@ impl Cases {
         } else {
             cases.fault_sets.extend(system.typical_fault_set());
         }
-        if budget.is_spent() {
-            return Self::default();
-        }
+        if budget.is_spent() { Self::default() } else { cases }
+    }
+
+    /// If `budget` ends first, the lists that are not complete are empty.
+    pub fn new(system: &System, shard: Option<Shard>, budget: &Budget) -> Self {
+        let mut cases = Self::of_fault_sets(system, budget);
         let m = system.n() - cases.fault_sets.iter().map(Vec::len).min().unwrap_or(0);
         if m < Slots::BITS as usize
             && cases.fault_sets.len() * m * m / 2 <= PAIRS

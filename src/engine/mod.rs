@@ -11,6 +11,7 @@ mod z3;
 
 pub(crate) use cases::Cases;
 pub(crate) use interface::{Engine, Outcome, Progress, Proof, Role, Task};
+pub(crate) use level_sets::{Block, Designer};
 
 use crate::smt::Encoding;
 

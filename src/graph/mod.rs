@@ -89,6 +89,13 @@ impl Graph {
         self.senders[to].binary_search(&from).is_ok()
     }
 
+    /// Adds the edge between two different nodes, unless it is there.
+    pub(crate) fn add_edge(&mut self, from: usize, to: usize) {
+        if let Err(at) = self.senders[to].binary_search(&from) {
+            self.senders[to].insert(at, from);
+        }
+    }
+
     /// The name of `node`, safe to print on a terminal.
     pub(crate) fn label(&self, node: usize) -> String {
         printable(&self.names[node])

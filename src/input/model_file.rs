@@ -24,8 +24,8 @@ use crate::protocol::{Rule, System, Timing, Weights};
 const VERSION: usize = 2;
 /// Parsing TOML takes some fifty times its size in memory. A larger graph goes in a file of its own.
 const BYTES: u64 = 8 << 20;
-const EXPECT_KEYS: [&str; 7] =
-    ["condition", "validity", "converges", "worst", "at_most", "beta", "tau"];
+const EXPECT_KEYS: [&str; 8] =
+    ["condition", "validity", "converges", "worst", "at_most", "rate_at_most", "beta", "tau"];
 
 /// Reads a model whose graph files lie relative to `folder`.
 pub(super) fn read(text: &str, folder: &Path, flags: &Overrides) -> Result<Written> {
@@ -227,6 +227,7 @@ fn expectations(field: Field<'_>, k: Option<usize>) -> Result<Expectations> {
         converges: table.read("converges", Field::boolean)?,
         worst: table.read("worst", spread)?,
         at_most: table.read("at_most", spread)?,
+        rate_at_most: table.read("rate_at_most", size)?,
         beta: table.read("beta", size)?,
         tau: table.read("tau", tau)?,
     })

@@ -48,6 +48,7 @@ pub(super) fn decide(
     let converges = match (report.condition.verdict(), &report.contraction) {
         _ if report.worst.is_none() => Verdict::Violated,
         (_, Some(_)) => Verdict::Holds,
+        _ if report.rate.as_ref().is_some_and(|rate| !rate.upper.is_one()) => Verdict::Holds,
         // For the paper's model this is an experiment on the theorem, so the condition is no proof.
         (Verdict::Holds, None) if report.theorem.is_some() => Verdict::Undecided,
         (verdict, None) => verdict,
@@ -65,7 +66,7 @@ pub(super) fn decide(
     let spread = || match &report.worst {
         Some(worst) if worst.is_exact() => worst.lower.to_string(),
         Some(worst) => format!("{} to {}", worst.lower, worst.upper),
-        None if is_alone(&report.system) => "0".into(),
+        None if report.system.is_alone() => "0".into(),
         None => "no worst case".into(),
     };
     let witness = report.worst.as_ref().map(|worst| &worst.witness).or(report.execution());
@@ -79,6 +80,17 @@ pub(super) fn decide(
             _ => within(report, k, &Rational::ZERO, most)?,
         };
         add("at_most", most.to_string(), spread(), (verdict, run.as_ref().or(witness)));
+    }
+    if let Some(most) = &expect.rate_at_most {
+        let (verdict, found, run) = match &report.rate {
+            Some(rate) => (
+                rate.is_at_most(most),
+                format!("{} to {}", rate.lower, rate.upper),
+                rate.witness.as_ref(),
+            ),
+            None => (Verdict::Undecided, "no rate".into(), None),
+        };
+        add("rate_at_most", most.to_string(), found, (verdict, run));
     }
     let Some(theorem) = &report.theorem else {
         if expect.beta.is_some() || expect.tau.is_some() {
@@ -106,17 +118,12 @@ pub(super) fn decide(
     Ok(claims)
 }
 
-/// Whether only one node is fault-free, so that the spread is 0 whatever happens.
-fn is_alone(system: &System) -> bool {
-    system.n() - system.most_faulty() == 1
-}
-
 /// Whether the worst spread after `k` rounds lies from `least` to `most`. Where there is no worst
 /// case, only an execution that leaves more refutes that.
 fn within(report: &Report, k: usize, least: &Rational, most: &Rational) -> Result<Answer> {
     let (system, zero) = (&report.system, Rational::ZERO);
     let ends = report.worst.as_ref().map(|worst| (&worst.lower, &worst.upper));
-    if let Some((lower, upper)) = ends.or(is_alone(system).then_some((&zero, &zero))) {
+    if let Some((lower, upper)) = ends.or(system.is_alone().then_some((&zero, &zero))) {
         let overlaps =
             if least <= upper && lower <= most { Verdict::Undecided } else { Verdict::Violated };
         return Ok((if least <= lower && upper <= most { Verdict::Holds } else { overlaps }, None));

@@ -64,7 +64,7 @@ pub(super) fn proved(
         .zip(1..)
         .filter_map(|(known, rounds)| searched(rounds, &known.upper))
         .collect();
-    if system.n() - system.most_faulty() == 1 {
+    if system.is_alone() {
         // A lone fault-free node has no spread, once its old values have left the window.
         let (rounds, left) = (system.window(), Rational::ZERO);
         return Ok(vec![Contraction { rounds, left, source: Argument::Search }]);

@@ -13,11 +13,16 @@ pub use report::Report;
 pub(crate) use theorem::{Group, Theorem};
 
 use crate::audit;
+use crate::certificate::rate::decay::Decay;
 use crate::condition::{self, Condition};
 use crate::error::Result;
 use crate::input::Expectations;
+use crate::limits;
+use crate::number::Rational;
 use crate::protocol::System;
+use crate::rate::{self, Goal, Rate, Scale};
 use crate::search::{Horizons, Options};
+use crate::verdict::Verdict;
 use validity::Validity;
 
 /// Decides the condition and validity, finds the worst case after each round up to `k`, and holds
@@ -27,13 +32,14 @@ use validity::Validity;
 /// # Errors
 /// If `k` is 0 or over the limit.
 pub fn check(system: &System, k: usize, options: &Options) -> Result<Report> {
-    check_expecting(system, k, &Expectations::default(), options)
+    check_expecting(system, k, &Expectations::default(), &Goal::default().epsilon, options)
 }
 
 pub(crate) fn check_expecting(
     system: &System,
     k: usize,
     expect: &Expectations,
+    epsilon: &Rational,
     options: &Options,
 ) -> Result<Report> {
     let asked_first = claims::ask_solver(system, k, expect, options)?;
@@ -43,11 +49,35 @@ pub(crate) fn check_expecting(
     {
         report.chain = Some(audit::chain(system, &worst.witness, None, &options.budget));
     }
+    report.epsilon.clone_from(epsilon);
+    report.rate = report.worst.as_ref().map(|_| rate(&report, expect, options)).transpose()?;
     report.claims = claims::decide(&report, k, expect, asked_first)?;
     Ok(report)
 }
 
-/// A check without the matrices and without claims.
+/// The rate, with little work unless a claim about it must be decided.
+fn rate(report: &Report, expect: &Expectations, options: &Options) -> Result<Rate> {
+    let known = report.contraction.as_ref().filter(|known| known.rounds <= limits::ROUNDS);
+    let goal = Goal {
+        epsilon: report.epsilon.clone(),
+        scale: Scale::Brief,
+        known: known.map(|known| Decay::in_blocks(Rational::ONE, known.rounds, known.left.clone())),
+        ..Goal::default()
+    };
+    let (system, options) =
+        (&report.system, &Options::default().with_budget(options.budget.clone()));
+    let brief = rate::rate(system, &goal, options)?;
+    match expect.rate_at_most.clone().filter(|most| brief.is_at_most(most) == Verdict::Undecided) {
+        None => Ok(brief),
+        claim => rate::rate(
+            system,
+            &Goal { claim, gap: Rational::ONE, scale: Scale::Thorough, ..goal },
+            options,
+        ),
+    }
+}
+
+/// A check without the matrices, the rate and the claims.
 pub(crate) fn survey(system: &System, k: usize, options: &Options) -> Result<Report> {
     system.require_horizon(k)?;
     let (options, budget) = (&Options { self_check: true, ..options.clone() }, &options.budget);
@@ -82,6 +112,8 @@ pub(crate) fn survey(system: &System, k: usize, options: &Options) -> Result<Rep
         profile,
         stopped,
         worst,
+        rate: None,
+        epsilon: Goal::default().epsilon,
         chain: None,
         claims: Vec::new(),
     })

@@ -6,7 +6,9 @@ use super::validity::Validity;
 use crate::audit::Chain;
 use crate::budget::StopReason;
 use crate::condition::Condition;
+use crate::number::Rational;
 use crate::protocol::{Execution, System};
+use crate::rate::Rate;
 use crate::search::{Interval, Worst};
 use crate::verdict::Verdict;
 
@@ -24,6 +26,9 @@ pub struct Report {
     pub(crate) worst: Option<Worst>,
     /// The proved contraction with the best rate.
     pub(crate) contraction: Option<Contraction>,
+    /// `None` where there is no worst case. Rounds are counted to the spread `epsilon`.
+    pub(crate) rate: Option<Rate>,
+    pub(crate) epsilon: Rational,
     /// `None` unless the rule and the threat are the paper's.
     pub(crate) theorem: Option<Theorem>,
     /// The paper's proof along the worst execution.

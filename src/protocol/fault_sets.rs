@@ -99,6 +99,11 @@ impl System {
         self.fixed_faulty().map_or(self.threat().faults.min(room), <[usize]>::len)
     }
 
+    /// Whether only one node is fault-free, so that the spread is 0 whatever happens.
+    pub(crate) fn is_alone(&self) -> bool {
+        self.n() - self.most_faulty() == 1
+    }
+
     /// Generators of the symmetries of the graphs that keep `faulty` and the trusted nodes.
     pub(crate) fn symmetries(&self, faulty: &[usize]) -> Vec<Permutation> {
         automorphisms(self.graphs(), &[faulty, &self.threat().trusted])

@@ -1,9 +1,35 @@
-//! Executions that can go on for ever without converging.
+//! Executions that can go on for ever.
 
 use super::execution::Execution;
 use super::system::System;
+use crate::number::Rational;
 
 impl Execution {
+    /// The share of the spread that the script leaves each time, if it can be repeated for ever.
+    pub(crate) fn left_by_each_repeat(&self, system: &System) -> Option<Rational> {
+        let keeps_all = self.stalls(system) || self.swings(system);
+        keeps_all.then_some(Rational::ONE).or_else(|| self.returns(system))
+    }
+
+    /// The scale, if it spans whole periods and ends in a scaled and shifted copy of its inputs.
+    ///
+    /// Every rule commutes with that map, so the adversary can map its messages too, and go on. Under
+    /// delay each repeat starts from fresh values, and no node may skip too long across the seam.
+    pub(crate) fn returns(&self, system: &System) -> Option<Rational> {
+        let (rounds, steps) = (self.rounds(), &self.script().rounds);
+        let ((low, high), (last_low, last_high)) = (self.hull(0, 1), self.hull(rounds, 1));
+        (low < high && rounds > 0 && rounds.is_multiple_of(system.period())).then_some(())?;
+        let left = (last_high - &last_low) / (high - &low);
+        let returns = |&node: &usize| {
+            let skips = |t: &usize| steps[*t][node].skip;
+            let idle = (0..rounds).take_while(skips).count();
+            idle < rounds
+                && idle + (0..rounds).rev().take_while(skips).count() < system.window()
+                && &self.states(rounds)[node] - &last_low == (&self.states(0)[node] - &low) * &left
+        };
+        self.fault_free().iter().all(returns).then_some(left)
+    }
+
     /// Whether the script can be repeated for ever with the spread never falling.
     ///
     /// It can if it spans whole periods without skips or old values, its messages lie within the

@@ -1,5 +1,6 @@
 //! What must hold before a worst case exists: the rule is defined, and it is valid.
 
+use super::rule::Rule;
 use super::system::{System, require_few_states};
 use crate::error::{Result, bail, quoted};
 use crate::limits;
@@ -42,6 +43,16 @@ impl System {
             bail!("k is the number of rounds, and must be at least 1");
         }
         self.require_room_for(k)
+    }
+
+    /// A node at which the algorithm is undefined or validity fails. Weights can miss an in-degree in a
+    /// sequence too, once it has gained edges.
+    pub(crate) fn unfit(&self) -> Option<usize> {
+        let is_weighted = matches!(self.rule(), Rule::Weights(_));
+        let starved =
+            self.starved(self.fault_free(self.fixed_faulty().unwrap_or_default()).into_iter());
+        let undefined = starved.filter(|_| is_weighted || (!self.is_periodic() && self.n() > 1));
+        undefined.or_else(|| self.overwhelmed()).map(|(_, node)| node)
     }
 
     /// Fails unless the algorithm is defined and a worst case exists.

@@ -25,6 +25,11 @@ pub(crate) struct Scenario {
     pub algorithm: Algorithm,
     pub late: usize,
     pub window: usize,
+    /// In a [block](Self::block), the rounds that lie before it: the round after time `t` is then round
+    /// `t + lead` of a schedule.
+    pub lead: usize,
+    /// The time from which every slot keeps its value.
+    rests_from: usize,
     /// Classes of fault-free twins whose states are taken to fall along the class at every time.
     pub(super) sorted: Vec<Vec<usize>>,
     inboxes: Vec<Vec<Inbox>>,
@@ -74,6 +79,8 @@ impl Scenario {
             algorithm,
             late,
             window,
+            lead: 0,
+            rests_from: usize::MAX,
             sorted: Vec::new(),
             inboxes,
             tables: None,
@@ -108,6 +115,12 @@ impl Scenario {
         itertools::iproduct!(0..=heard, [false, true]).flat_map(ends).collect()
     }
 
+    /// Any `rounds` rounds of an execution that start with a period. Under delay they start from a full
+    /// window of any states. After them all slots rest, so that one more round reads off the last state.
+    pub fn block(&self, rounds: usize) -> Self {
+        Self { lead: self.window - 1, rests_from: rounds, ..self.clone() }
+    }
+
     pub fn faulty(&self) -> &[usize] {
         &self.nodes[self.m..]
     }
@@ -118,12 +131,12 @@ impl Scenario {
 
     /// The number of slots at time `t`.
     pub fn slots(&self, t: usize) -> usize {
-        self.width * self.window.min(t + 1)
+        self.width * self.window.min(t + self.lead + 1)
     }
 
     /// How many of them, from the first on, hold states of fault-free nodes.
     pub fn states(&self, t: usize) -> usize {
-        self.m * self.window.min(t + 1)
+        self.m * self.window.min(t + self.lead + 1)
     }
 
     /// The unit of [`NextRange::ends`] is one over this; `None` if the scenario has no such tables.
@@ -149,7 +162,10 @@ impl Scenario {
     pub fn next_ranges(&self, schedule: &Schedule, t: usize) -> Vec<NextRange> {
         let one = self.denominator().unwrap_or(0);
         let copy = |own: usize| NextRange { own, one, ..NextRange::default() };
-        let updated = (0..self.m).map(|node| self.updated(copy(node), schedule, t));
+        if t >= self.rests_from {
+            return (0..self.states(t)).map(copy).collect();
+        }
+        let updated = (0..self.m).map(|node| self.updated(copy(node), schedule, t + self.lead));
         updated.chain((0..self.states(t + 1) - self.m).map(copy)).collect()
     }
 

@@ -146,6 +146,26 @@ impl System {
         Self { threat: Threat { fixed: None, ..self.threat.clone() }, ..self.clone() }
     }
 
+    /// This system with exactly the ascending set `faulty`, which its threat allows.
+    pub(crate) fn with_fault_set(&self, faulty: &[usize]) -> Self {
+        let fixed = Some(faulty.to_vec());
+        Self { threat: Threat { fixed, ..self.threat.clone() }, ..self.clone() }
+    }
+
+    /// This system on another graph with the same nodes.
+    pub(crate) fn with_graph(&self, graph: Graph) -> Self {
+        Self { graphs: vec![graph], ..self.clone() }
+    }
+
+    /// This system with further `edges` in every round.
+    pub(crate) fn with_edges(&self, edges: impl Iterator<Item = (usize, usize)>) -> Self {
+        let mut system = self.clone();
+        for (from, to) in edges {
+            system.graphs.iter_mut().for_each(|graph| graph.add_edge(from, to));
+        }
+        system
+    }
+
     /// This system with another `f`: for trimming, as the bound on faults, and for late messages.
     pub(crate) fn with_f(&self, f: usize) -> Self {
         let mut system = self.clone();

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::json::{Json, bound_from, document, witness};
 use super::moves::{self, Extent, short};
 use super::presentation::{Detail, Presentation, Section};
-use super::{condition, worst};
+use super::{condition, rate, worst};
 use crate::audit::{Bound, log10_rounds_to_reach, whole};
 use crate::model_check::{Argument, Claim, Contraction, Group, Report, Theorem};
 use crate::number::{Rational, counted, decimal, power_of_ten};
@@ -16,9 +16,8 @@ use crate::verdict::Verdict;
 const GROUPS_SHOWN: usize = 8;
 const SETS_SHOWN: usize = 6;
 
-/// `epsilon` is the spread for which rounds are counted.
-pub fn presentation<'a>(name: &'a str, report: &'a Report, epsilon: &Rational) -> Presentation<'a> {
-    let system = &report.system;
+pub fn presentation<'a>(name: &'a str, report: &'a Report) -> Presentation<'a> {
+    let (system, epsilon) = (&report.system, &report.epsilon);
     let mut sections = vec![
         condition::section(system, &report.condition, report.stall.as_ref()),
         validity(report),
@@ -43,7 +42,11 @@ pub fn presentation<'a>(name: &'a str, report: &'a Report, epsilon: &Rational) -
         None => sections.push(Section::new("worst case", "none: the algorithm is undefined")),
     }
     sections.extend(report.theorem.iter().map(|found| theorem(system, found, epsilon)));
-    sections.extend(report.contraction.iter().map(|known| contraction(known, epsilon)));
+    sections.extend(report.rate.iter().flat_map(rate::summary));
+    let has_count = report.rate.as_ref().is_some_and(|rate| rate.rounds.at_most.is_some());
+    sections.extend(
+        report.contraction.iter().filter(|_| !has_count).map(|known| contraction(known, epsilon)),
+    );
     sections.extend(report.chain.iter().map(|chain| {
         Section::new("matrices", format!("{}: {}", chain.verdict(), chain.summary()))
     }));
@@ -54,6 +57,7 @@ pub fn presentation<'a>(name: &'a str, report: &'a Report, epsilon: &Rational) -
         run: report.execution(),
         partition: report.condition.partition(),
         profile: &report.profile,
+        rate: report.rate.as_ref(),
         ..presentation
     }
 }
@@ -189,8 +193,8 @@ pub fn unmet(claim: &Claim) -> String {
     format!("{} = {} is {state}: found {}", claim.key, claim.expected, claim.found)
 }
 
-pub fn to_json<'a>(report: &'a Report, epsilon: &Rational) -> Json<'a> {
-    let (system, validity) = (&report.system, &report.validity);
+pub fn to_json<'a>(report: &'a Report) -> Json<'a> {
+    let (system, validity, epsilon) = (&report.system, &report.validity, &report.epsilon);
     let run = |run: &'a Option<Execution>| run.as_ref().map(|run| witness(system, run));
     let profile: Value =
         report.profile.iter().zip(1..).map(|(known, k)| worst::interval_json(known, k)).collect();
@@ -219,6 +223,7 @@ pub fn to_json<'a>(report: &'a Report, epsilon: &Rational) -> Json<'a> {
             "contraction",
             json!(report.contraction.as_ref().map(|known| contraction_json(known, epsilon))),
         )
+        .with("rate", report.rate.as_ref().map(|found| rate::to_json(system, found)))
         .with("matrices", json!(report.chain.as_ref().map(|chain| chain.to_json())))
         .with("claims", report.claims.iter().map(claim).collect::<Value>());
     document(system, body)

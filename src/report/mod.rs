@@ -3,11 +3,13 @@
 pub(crate) mod audit;
 pub(crate) mod check;
 pub(crate) mod condition;
+pub(crate) mod harden;
 pub(crate) mod json;
 pub(crate) mod matrices;
 pub(crate) mod moves;
 pub(crate) mod page;
 pub(crate) mod presentation;
+pub(crate) mod rate;
 pub(crate) mod robustness;
 pub(crate) mod table;
 pub(crate) mod trace;

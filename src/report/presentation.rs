@@ -6,6 +6,7 @@ use crate::condition::Partition;
 use crate::error::printable;
 use crate::number::counted;
 use crate::protocol::{Execution, System, Timing};
+use crate::rate::Rate;
 use crate::search::Interval;
 use crate::verdict::Verdict;
 
@@ -23,6 +24,7 @@ pub struct Presentation<'a> {
     pub partition: Option<&'a Partition>,
     /// The worst case after each round from 1, where it was searched.
     pub profile: &'a [Interval],
+    pub rate: Option<&'a Rate>,
 }
 
 /// A label, a sentence, and lines and tables under it. Node names are already printable.
@@ -60,7 +62,21 @@ impl<'a> Presentation<'a> {
         verdict: Verdict,
         sections: Vec<Section>,
     ) -> Self {
-        Self { name, system, verdict, sections, run: None, partition: None, profile: &[] }
+        Self {
+            name,
+            system,
+            verdict,
+            sections,
+            run: None,
+            partition: None,
+            profile: &[],
+            rate: None,
+        }
+    }
+
+    /// This presentation with the figure of `rate`, and its repeating attack.
+    pub fn of_rate(self, rate: &'a Rate) -> Self {
+        Self { run: rate.witness.as_ref(), rate: Some(rate), ..self }
     }
 }
 

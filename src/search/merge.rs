@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use crate::certificate::format::{Document, Justification, Lemma};
+use crate::certificate::format::{self, Document, Justification, Lemma};
 use crate::certificate::{self, Certified, Rejection};
 use crate::error::{Error, Result, bail};
 use crate::number::Rational;
@@ -49,7 +49,7 @@ pub(crate) fn merge(parts: &[(String, String)]) -> Result<Merged> {
     let shards = shards.collect_vec();
     let uppers = shards.iter().map(|shard| shard.upper.0.clone()).collect_vec();
     let mut bytes = Vec::new();
-    joined(shards)?.write(&mut bytes).map_err(Error::new)?;
+    format::write(&joined(shards)?, &mut bytes).map_err(Error::new)?;
     let certificate = String::from_utf8(bytes).map_err(Error::new)?;
     let certified = certificate::verify(&certificate).map_err(
         |(Rejection::Unreadable(error) | Rejection::Invalid(error))| {

@@ -41,7 +41,7 @@ impl Options {
         Self { certify: true, ..self }
     }
 
-    pub(super) fn report(&self, now: &Progress<'_>) {
+    pub(crate) fn report(&self, now: &Progress<'_>) {
         self.progress.iter().for_each(|show| show(now));
     }
 

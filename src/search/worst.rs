@@ -2,9 +2,11 @@
 
 use std::io::{self, Write};
 
+use itertools::Itertools;
+
 use crate::budget::StopReason;
 use crate::certificate::check_start;
-use crate::certificate::format::Document;
+use crate::certificate::format::{self, Document};
 use crate::error::{Error, Result, defect};
 use crate::number::{Rational, decimal};
 use crate::protocol::{Execution, System};
@@ -67,6 +69,11 @@ impl Worst {
         Interval { lower: self.lower.clone(), upper: self.upper.clone() }
     }
 
+    /// The certificate's proof, if that is a single lemma.
+    pub(crate) fn into_lemma(self) -> Option<format::Lemma<'static>> {
+        self.certificate?.proof.into_iter().exactly_one().ok()
+    }
+
     /// Whether the two ends meet.
     pub fn is_exact(&self) -> bool {
         self.lower == self.upper
@@ -79,7 +86,7 @@ impl Worst {
     /// [`Options::with_certificate`](crate::Options::with_certificate).
     pub fn write_certificate(&self, out: impl Write) -> io::Result<()> {
         match &self.certificate {
-            Some(document) => document.write(out),
+            Some(document) => format::write(document, out),
             None => Err(io::Error::other("the search kept no certificate")),
         }
     }

@@ -61,7 +61,7 @@ def saves_figures(page: Page) -> None:
         assert viewer.evaluate("document.documentElement instanceof SVGSVGElement"), name
         viewer.close()
         saved.append(name)
-    assert saved == ["graph.svg", "states.svg", "worst-case.svg"], saved
+    assert saved == ["graph.svg", "states.svg", "worst-case.svg", "rate.svg"], saved
 
 
 def keeps_names_as_text(page: Page) -> None:

@@ -32,7 +32,7 @@ const LARGEST: u64 = 1 << 32;
 /// The plans that a pair gets for each of its drops. On random graphs of 14 to 50 nodes, more take
 /// up to four times as long, and lower the bound by about 1% a round at most. Certificates rest
 /// on the bounds that this gives, so no change to it or to the planner may loosen one.
-const EFFORT: usize = 4;
+pub(crate) const EFFORT: usize = 4;
 
 /// Whether the bounds hold for `system`, under the fault sets that it allows.
 pub(crate) fn applies(system: &System) -> bool {
@@ -51,6 +51,7 @@ pub(crate) struct Distances {
     entries: Vec<Vec<u64>>,
     denominator: UBig,
     rounds: usize,
+    effort: usize,
 }
 
 impl Distances {
@@ -67,7 +68,12 @@ impl Distances {
 
     fn of_inputs(nodes: usize) -> Self {
         let entries = (0..nodes).map(|a| vec![1; a]).collect();
-        Self { entries, denominator: UBig::ONE, rounds: 0 }
+        Self { entries, denominator: UBig::ONE, rounds: 0, effort: EFFORT }
+    }
+
+    /// These bounds, to be advanced with another number of plans for each drop than [`EFFORT`].
+    pub fn with_effort(self, effort: usize) -> Self {
+        Self { effort, ..self }
     }
 
     /// One more round after [`Self::new`]. `None`, and no change, if `budget` ends first.
@@ -105,6 +111,17 @@ impl Distances {
         Rational::from_parts(self.largest().into(), self.denominator.clone())
     }
 
+    /// The least `λ` for which no bound is over `λ` times its `earlier` one, if there is any.
+    pub fn share_of(&self, earlier: &Self) -> Option<Rational> {
+        let pairs = self.entries.iter().flatten().zip(earlier.entries.iter().flatten());
+        let product = |a: u64, b: u64| u128::from(a) * u128::from(b);
+        let (now, before) = pairs.fold((0, 1), |most, (&now, &before)| {
+            if product(now, most.1) > product(most.0, before) { (now, before) } else { most }
+        });
+        let (above, below) = (&earlier.denominator * now, &self.denominator * before);
+        (before > 0).then(|| Rational::from_parts(above.into(), below))
+    }
+
     fn entry(&self, a: usize, b: usize) -> u64 {
         if a == b { 0 } else { self.entries[a.max(b)][a.min(b)] }
     }
@@ -119,7 +136,8 @@ impl Distances {
         let next = |p: &Mean, q: &Mean| {
             (!budget.is_spent()).then_some(())?;
             let pair = Pair::new([p, q], |a, b| self.entry(a, b));
-            let cost = pair.and_then(|pair| drops::worst(&pair, drops::allowance([p, q], EFFORT)));
+            let cost =
+                pair.and_then(|pair| drops::worst(&pair, drops::allowance([p, q], self.effort)));
             let mass = (p.total * q.total) as u64;
             Some(cost.filter(|&cost| cost < largest * mass).map_or((largest, 1), |c| (c, mass)))
         };

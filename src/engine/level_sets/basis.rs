@@ -160,14 +160,18 @@ impl Basis {
         let best = |t: usize| {
             let allowed =
                 if t < frame.k { self.relaxation.level_sets(frame, t) } else { Vec::new() };
-            self.layout().column_at(
-                t,
-                allowed.into_iter().max_by_key(|&at| self.rows[t + 1].row.right[at]).unwrap_or(0),
-            )
+            let worth = |at: usize| {
+                f64::from(self.rows[t + 1].row.right[at]) / f64::from(self.rows[t].row.left[at])
+            };
+            let best = allowed.into_iter().max_by(|&a, &b| worth(a).total_cmp(&worth(b)));
+            self.layout().column_at(t, best.unwrap_or(0))
         };
         self.columns = (0..=frame.k).map(best).collect();
         (self.earliest, self.since_rebuild) = (frame.k, 0);
-        // Each row meets its own column with a 1, and otherwise only the column before. Such a
+        if frame.function.is_some() && self.rebuild(frame) {
+            return;
+        }
+        // Outside a block, each row meets its own column with a 1, and otherwise only the column before. Such a
         // kernel is never singular, though a long one may look so to a search for pivots.
         let below = |t: usize| frame.coefficient(&self.rows[t], self.columns[t - 1]);
         self.inverse = Inverse::of_bidiagonal(frame.k + 1, below);
@@ -287,9 +291,9 @@ pub(super) fn add_row(
     factor: f64,
     placed: &Placed,
 ) {
-    add_scaled(&mut sums[layout.range(placed.t)], factor, &placed.row.left);
+    add_scaled(&mut sums[layout.range(placed.t)], factor * placed.row.units[0], &placed.row.left);
     if placed.t > 0 {
-        let factor = -factor * frame.right_factor(placed.t);
+        let factor = -factor * frame.right_factor(placed.t) * placed.row.units[1];
         add_scaled(&mut sums[layout.range(placed.t - 1)], factor, &placed.row.right);
     }
 }

@@ -13,9 +13,11 @@ use super::basis::Basis;
 use super::exact;
 use super::generate::around;
 use super::relaxation::{Frame, Placed, Relaxation};
-use super::rows::RowId;
+use super::rows::{RowId, WEIGHT_BITS};
 use crate::certificate::format::{NodeText, TreeNode};
-use crate::certificate::sum::Sum;
+use crate::certificate::rate::format::Term;
+use crate::certificate::rate::lyapunov::weighted;
+use crate::certificate::sum::{Sum, left};
 use crate::number::{IBig, Rational};
 
 /// Multipliers, in the magnified units of their times, and the bound that they prove.
@@ -33,12 +35,14 @@ impl Whole for IBig {}
 impl Leaf {
     /// The bound from the duals rounded to `bits` binary places.
     pub fn rounded(frame: &Frame<'_>, basis: &Basis, bits: i32) -> Self {
-        let whole = |dual: &f64| IBig::from((dual * 2f64.powi(bits)).round() as i64);
+        let whole =
+            |dual: &f64| IBig::from((dual * 2f64.powi(bits)).round() as i64) << weight_bits(frame);
         Self::repaired(frame, basis, basis.duals.iter().map(whole).collect())
     }
 
-    /// The bound from the exact duals of the current basis.
+    /// The bound from the exact duals of the current basis. A block has a tolerance, and needs none.
     pub fn exact(frame: &Frame<'_>, basis: &Basis) -> Option<Self> {
+        frame.function.is_none().then_some(())?;
         Some(Self::repaired(frame, basis, exact::duals(frame, basis)?.numerators))
     }
 
@@ -61,7 +65,8 @@ impl Leaf {
         // The row of the inputs needs no multiplier: it takes whatever reaches time 0. The final row
         // may stand several times, from several answers, and its current form is the strongest.
         rows[0].clear();
-        let scale = rows[frame.k].iter().map(|(_, y)| y).sum::<IBig>().max(IBig::ONE);
+        let scale =
+            rows[frame.k].iter().map(|(_, y)| y).sum::<IBig>().max(IBig::ONE << weight_bits(frame));
         rows[frame.k] = vec![(basis.relaxation.covering(frame.k), scale.clone())];
         for t in (1..frame.k).rev() {
             balance(&mut rows[t]);
@@ -77,8 +82,13 @@ impl Leaf {
                 }
             }
         }
+        let scale = scale >> weight_bits(frame);
+        let first = match frame.function {
+            Some(terms) => paying(frame, basis, &rows, terms) * frame.denominator,
+            None => deficit(frame, basis, &rows, 0),
+        };
         let whole = (&scale * frame.denominator) << frame.zoom[frame.k];
-        let bound = Rational::from_parts_signed(deficit(frame, basis, &rows, 0), whole);
+        let bound = Rational::from_parts_signed(first, whole);
         let rows =
             rows.into_iter().flatten().map(|(placed, y)| (placed.t, placed.row.id, y)).collect();
         Self { bound, scale, rows }
@@ -93,6 +103,29 @@ impl Leaf {
         };
         let rows = self.rows.iter().filter_map(row).collect();
         TreeNode::Leaf { scale: plain(frame.k, &self.scale), rows }.text()
+    }
+}
+
+/// In a block all multipliers are shifted by this, so that those of the function's gaps are whole.
+fn weight_bits(frame: &Frame<'_>) -> usize {
+    frame.function.map_or(0, |_| WEIGHT_BITS)
+}
+
+/// The least multiple of a block's function that pays for `rows` at time 0, by Dinkelbach's method: the
+/// set that is paid least sets the next multiple.
+fn paying(frame: &Frame<'_>, basis: &Basis, rows: &[Vec<(Placed, IBig)>], terms: &[Term]) -> IBig {
+    let (Relaxation { tables, path, .. }, [earned, _]) =
+        (&basis.relaxation, around(frame, rows, 0));
+    let scale = rows[frame.k].iter().map(|(_, y)| y >> WEIGHT_BITS).sum::<IBig>();
+    let guess = Rational::try_from(basis.objective().max(0.0)).unwrap_or_default();
+    let mut multiple = (guess * scale).floor();
+    loop {
+        let spent = weighted(terms, &multiple);
+        let sum = Sum::new(&tables[0].round, frame.scenario.orders(path, 0), &earned, &spent);
+        let Some((unpaid, set)) = sum.largest(&IBig::ZERO) else { return multiple };
+        let value: i64 =
+            terms.iter().map(|&(a, b, y)| i64::from(y) * i64::from(left(a, b, set))).sum();
+        multiple += unpaid / (value.max(1) * i64::from(frame.denominator)) + 1;
     }
 }
 
@@ -126,12 +159,18 @@ fn deficit_in_pool(
     t: usize,
 ) -> IBig {
     let spent = rows[t].iter().map(|(placed, y)| (y * -frame.denominator, &placed.row.left));
-    let earned =
-        rows[t + 1].iter().map(|(placed, y)| (y << frame.growth(t + 1), &placed.row.right));
+    let earned = rows[t + 1].iter().map(|(placed, y)| {
+        let is_function = frame.function.is_some() && t + 1 == frame.k;
+        let y = if is_function { (y >> WEIGHT_BITS) * frame.denominator } else { y.clone() };
+        (y << frame.growth(t + 1), &placed.row.right)
+    });
     let terms: Vec<(IBig, &Vec<i32>)> = spent.chain(earned).collect();
     let sets = basis.relaxation.level_sets(frame, t);
     let largest = terms.iter().map(|(factor, _)| factor.bit_len()).max().unwrap_or(0);
-    // Each side is at most the denominator, so this bounds the bits of every partial sum.
+    // Each side is at most the denominator, so this bounds the bits of every partial sum. A function
+    // is larger by as much as its multiplier is smaller than the one that it stands for.
+    let largest = largest
+        .max(rows[t + 1].iter().map(|(_, y)| y.bit_len() + frame.growth(t + 1)).max().unwrap_or(0));
     if largest + (terms.len() * frame.denominator as usize).bit_len() < 62 {
         highest(
             &sets,

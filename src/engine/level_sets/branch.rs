@@ -142,7 +142,7 @@ fn open_choices<'a>(
 pub(super) fn any_question(frame: &Frame<'_>, basis: &Basis, misses: &[Miss]) -> Option<Question> {
     let relaxation = &basis.relaxation;
     let nodes = misses.iter().map(|miss| miss.node).chain(0..frame.scenario.m);
-    let mut choices = iproduct!(nodes, 0..frame.k)
+    let mut choices = iproduct!(nodes, frame.scenario.lead..frame.scenario.lead + frame.k)
         .flat_map(|(node, t)| open_choices(frame, &relaxation.schedule, t, node, true));
     choices.next().map(Question::Schedule).or_else(|| {
         (0..frame.k).find_map(|t| {

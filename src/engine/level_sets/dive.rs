@@ -71,6 +71,8 @@ pub(super) struct Found {
     pub pieces: Vec<Piece>,
     /// The highest bound of a settled leaf.
     pub closed: Rational,
+    /// The most that an execution is known to reach, and that execution if the dive has replayed it.
+    pub lower: Rational,
     pub better: Option<Execution>,
     pub branched: usize,
 }
@@ -85,7 +87,6 @@ pub(super) struct Dive<'a> {
     pub certify: bool,
     /// How many nodes the dive may branch on.
     pub allowance: usize,
-    pub lower: Rational,
     /// A leaf is settled once its bound is at most the lower one times this.
     pub tolerance: &'a Rational,
     pub found: Found,
@@ -132,7 +133,7 @@ impl Dive<'_> {
 
     /// The bound that settles a leaf, magnified.
     fn target(&self) -> f64 {
-        self.magnified(&self.lower) * to_f64(self.tolerance)
+        self.magnified(&self.found.lower) * to_f64(self.tolerance)
     }
 
     /// Solves the node, and closes it if the duals soon prove enough. `None` if they did.
@@ -246,8 +247,9 @@ impl Dive<'_> {
         if self.forks {
             let allowance = self.allowance.saturating_sub(self.found.branched) / 2;
             self.allowance -= allowance;
-            let (lower, found, cache) = (self.lower.clone(), Found::default(), self.caches.take());
-            let mut other = Dive { frame: self.frame, cache, allowance, lower, found, ..*self };
+            let found = Found { lower: self.found.lower.clone(), ..Found::default() };
+            let cache = self.caches.take();
+            let mut other = Dive { frame: self.frame, cache, allowance, found, ..*self };
             let results = rayon::join(
                 || child(self, first, place.is_plunging),
                 || child(&mut other, second, false),
@@ -255,8 +257,8 @@ impl Dive<'_> {
             results.0.and(results.1)?;
             middle = self.found.pieces.len();
             self.allowance += allowance;
-            let Found { pieces, closed, better, branched } = other.finished();
-            self.adopt(better);
+            let Found { pieces, closed, lower, better, branched } = other.finished();
+            self.raise(lower, better);
             self.found.pieces.extend(pieces);
             self.found.branched += branched;
             self.found.closed = closed.max(std::mem::take(&mut self.found.closed));
@@ -295,7 +297,8 @@ impl Dive<'_> {
         let rounded = precisions.map(|bits| Leaf::rounded(frame, basis, bits.max(4.0) as i32));
         let mut leaves =
             rounded.chain(std::iter::once_with(|| Leaf::exact(frame, basis)).flatten());
-        let Some(leaf) = leaves.find(|leaf| leaf.bound <= &self.lower * self.tolerance) else {
+        let Some(leaf) = leaves.find(|leaf| leaf.bound <= &self.found.lower * self.tolerance)
+        else {
             return false;
         };
         self.settle(|frame| leaf.text(frame));
@@ -305,13 +308,20 @@ impl Dive<'_> {
 
     /// Replays the executions near the optimum that promise to raise the lower bound.
     fn improve(&mut self, basis: &Basis, reading: &Reading, status: Status) -> Result<()> {
+        if self.frame.function.is_some() {
+            // A block claims no lower bound, so floats will do.
+            let reached =
+                reading.spread.min(basis.objective()) / self.frame.magnification(self.frame.k);
+            self.raise(Rational::try_from(reached).unwrap_or_default(), None);
+            return Ok(());
+        }
         let attack = reading.attack.clone().climbed(self.frame.scenario, self.frame.budget);
-        if attack.beats(&self.lower) {
+        if attack.beats(&self.found.lower) {
             self.adopt(attack.execution(self.system, self.frame.budget)?);
         }
         let is_real = reading.spread > basis.objective() * (1.0 - TIE);
         if status == Status::Optimal
-            && (is_real || reading.spread > self.magnified(&self.lower) * (1.0 + NOISE))
+            && (is_real || reading.spread > self.magnified(&self.found.lower) * (1.0 + NOISE))
         {
             self.adopt(point::execution(self.system, &self.frame, basis, reading)?);
         }
@@ -319,8 +329,12 @@ impl Dive<'_> {
     }
 
     fn adopt(&mut self, run: Option<Execution>) {
-        if let Some(run) = run.filter(|run| run.spread() > self.lower) {
-            (self.lower, self.found.better) = (run.spread(), Some(run));
+        self.raise(run.as_ref().map(Execution::spread).unwrap_or_default(), run);
+    }
+
+    fn raise(&mut self, lower: Rational, run: Option<Execution>) {
+        if lower > self.found.lower {
+            (self.found.lower, self.found.better) = (lower, run);
         }
     }
 

@@ -12,8 +12,9 @@ use itertools::Itertools;
 use super::basis::{Basis, unpriced};
 use super::pool::{Layout, Pool};
 use super::relaxation::{Frame, Placed, Relaxation};
-use super::rows::{Row, RowId, Tables};
+use super::rows::{Row, RowId, Tables, WEIGHT_BITS};
 use crate::certificate::leaf::objective;
+use crate::certificate::rate::lyapunov::weighted;
 use crate::certificate::sum::{Rows, Sum};
 use crate::number::IBig;
 use crate::protocol::range::Slots;
@@ -40,10 +41,13 @@ pub(super) struct Unpaid {
 /// The multipliers of the rows of times `t + 1` and `t`, in the units of time `t`.
 pub(super) fn around(frame: &Frame<'_>, rows: &[Vec<(Placed, IBig)>], t: usize) -> [Rows; 2] {
     [(t + 1, frame.growth(t + 1)), (t, 0)].map(|(time, shift)| {
-        let terms = |(placed, y): &(Placed, IBig)| match placed.row.id {
-            RowId::Link(a, b) => vec![(a, b, y << shift)],
-            RowId::Final(sides) => objective(sides, &(y << shift)),
-            RowId::Inputs | RowId::Entry => Vec::new(),
+        let terms = |(placed, y): &(Placed, IBig)| match (placed.row.id, frame.function) {
+            (RowId::Link(a, b), _) => vec![(a, b, y << shift)],
+            (RowId::Final(sides), None) => objective(sides, &(y << shift)),
+            (RowId::Final(_) | RowId::Inputs, Some(terms)) => {
+                weighted(terms, &(y << shift >> WEIGHT_BITS))
+            }
+            (RowId::Inputs | RowId::Entry, _) => Vec::new(),
         };
         rows[time].iter().flat_map(terms).collect()
     })
@@ -74,8 +78,12 @@ impl Basis {
         {
             let [earned, spent] = around(frame, rows, t);
             let sum = Sum::new(&tables[t].round, frame.scenario.orders(path, t), &earned, &spent);
-            // At time 0 the dual of the inputs pays for every set.
-            let inputs: IBig = rows[t].iter().filter(|_| t == 0).map(|(_, y)| y).sum();
+            // At time 0 the dual of the inputs pays for every set. In a block it is among the rows, and
+            // has lost its last bits there.
+            let inputs: IBig = match frame.function {
+                Some(_) => (2 << WEIGHT_BITS).into(),
+                None => rows[t].iter().filter(|_| t == 0).map(|(_, y)| y).sum(),
+            };
             let paid = (inputs + (1 << (PRICE_BITS - UNPAID_BITS))) * frame.denominator;
             let neighbours =
                 |set: Slots| (0..frame.scenario.slots(t)).map(move |slot| set ^ 1 << slot);
@@ -109,7 +117,7 @@ impl Basis {
         self.columns.iter_mut().for_each(|column| *column = layout.column_of(column.t, column.set));
         for (t, new) in unpaid.sets.iter().enumerate().filter(|(_, new)| !new.is_empty()) {
             let left = layout.pools[t].sets.iter().map(|set| new.contains(set).into()).collect();
-            let row = Arc::new(Row { id: RowId::Entry, left, right: Vec::new() });
+            let row = Arc::new(Row { id: RowId::Entry, left, right: Vec::new(), units: [1.0; 2] });
             // The row is 0 on the basic columns. It joins the kernel with its slack, and the dearest
             // newcomer takes the slack's place.
             self.inverse.append(&vec![0.0; self.rows.len()]);

@@ -3,15 +3,20 @@
 //! [`tree`] hands open nodes to [`dive`]s. A node is a linear programme ([`relaxation`], [`rows`])
 //! that a float [`simplex`] solves. Its duals become an exact [`bound`], its [`point`] an execution,
 //! and what is not real about that point a question to [`branch`] on.
+//!
+//! For a rate, the same rows give a [`lyapunov`] function, and the same trees a [`block`] of rounds.
 
 mod basis;
+mod block;
 mod bound;
 mod branch;
 mod dive;
 mod exact;
+mod game;
 mod generate;
 mod goal;
 mod inverse;
+mod lyapunov;
 mod point;
 mod pool;
 mod pricing;
@@ -26,6 +31,9 @@ mod tests;
 mod ties;
 mod tolerance;
 mod tree;
+
+pub(crate) use block::Block;
+pub(crate) use lyapunov::Designer;
 
 use super::cases::Cases;
 use super::interface::{Engine, Outcome, Task};
@@ -44,10 +52,12 @@ const SETS_SWEPT: u64 = 4_000_000_000;
 
 pub(super) struct LevelSets;
 
+fn fits_scenario(scenario: &Scenario, k: usize) -> bool {
+    k * scenario.slots(k - 1) <= ALL_SLOTS && leaf::fits(scenario, k)
+}
+
 fn fits(cases: &Cases, k: usize) -> bool {
-    let fits =
-        |scenario: &Scenario| k * scenario.slots(k - 1) <= ALL_SLOTS && leaf::fits(scenario, k);
-    !cases.scenarios.is_empty() && cases.scenarios.iter().all(fits)
+    !cases.scenarios.is_empty() && cases.scenarios.iter().all(|scenario| fits_scenario(scenario, k))
 }
 
 /// Whether `k` rounds fit, with so few sets that the roots of the trees are as cheap as any bound.
@@ -69,6 +79,6 @@ impl Engine for LevelSets {
             task.effort =
                 task.effort.min(((SETS_SWEPT / k as u64) >> slots.min(24)).max(1) as usize);
         }
-        tree::search(task)
+        roots::search(task)
     }
 }

@@ -16,6 +16,7 @@ use crate::attack::{Attack, Value};
 use crate::error::Result;
 use crate::number::{Rational, UBig};
 use crate::protocol::range::members;
+use crate::protocol::scenario::Scenario;
 use crate::protocol::{Execution, System};
 
 /// A node that the plan wants where no delivery tried could take it.
@@ -30,7 +31,7 @@ pub(super) struct Miss {
 
 /// The optimum, followed in floats.
 pub(super) struct Reading {
-    /// The spread left, magnified as time `k` is.
+    /// The objective that it reaches, magnified as time `k` is.
     pub spread: f64,
     /// The pair that it is meant for.
     pub pair: [usize; 2],
@@ -49,16 +50,18 @@ fn plan<T: Value>(
     high: usize,
     masses: impl Iterator<Item = (Column, T)>,
 ) -> Plan<T> {
-    let width = frame.scenario.width;
-    let mut aims = vec![vec![T::whole(0); width]; frame.k + 1];
+    let Scenario { width, lead, .. } = *frame.scenario;
+    let mut aims = vec![vec![T::whole(0); width]; lead + frame.k + 1];
     for (column @ Column { t, set, .. }, mass) in masses.filter(|(column, _)| column.t < frame.k) {
-        // A rise of the minimum lifts all later times too.
+        // A rise of the minimum lifts all later times too. Only a block starts with old values.
         let until = if layout.is_rise(column) { frame.k } else { t + 1 };
-        for (time, node) in iproduct!(t..until, members(set).take_while(|&slot| slot < width)) {
-            aims[time][node] = mass.clone() + &aims[time][node];
+        let slots = members(set).take_while(|&slot| slot < width || t == 0);
+        for (time, slot) in iproduct!(t..until, slots) {
+            let aim = &mut aims[lead + time - slot / width][slot % width];
+            *aim = mass.clone() + &*aim;
         }
     }
-    aims[frame.k][high] = T::whole(1);
+    aims[lead + frame.k][high] = T::whole(1);
     Plan::new(aims)
 }
 
@@ -91,14 +94,14 @@ pub(super) fn read(frame: &Frame<'_>, basis: &Basis) -> Reading {
     let nudges = Nudges::of_broadcasts(frame, schedule, &optimum, pair);
     let plan = nudges.in_floats(frame, &optimum);
     let (mut steering, mut misses) = (Steering::new(scenario, schedule, &plan), Vec::new());
-    let mut up = vec![vec![false; scenario.width]; frame.k + 1];
+    let mut up = vec![vec![false; scenario.width]; scenario.lead + frame.k + 1];
     up[0] = plan.aims[0].iter().map(|&input| input > 0.5).collect();
-    for t in 0..frame.k {
+    for (time, t) in (0..frame.k).zip(scenario.lead..) {
         steering.round(&plan, |node, moved, states| {
             let aim = plan.aims[t + 1][node];
             up[t + 1][node] = moved.delivery.is_some_and(|delivery| delivery.is_high(aim));
-            let distance = (moved.value - aim).abs() * frame.magnification(t + 1);
-            if distance > MISSED && (t + 1 < frame.k || pair.contains(&node)) {
+            let distance = (moved.value - aim).abs() * frame.magnification(time + 1);
+            if distance > MISSED && frame.counts(time + 1, node, pair) {
                 misses.push(Miss { t, node, distance, rises: aim > states[t][node] });
             }
         });
@@ -107,8 +110,7 @@ pub(super) fn read(frame: &Frame<'_>, basis: &Basis) -> Reading {
             *up = 2 * states.iter().filter(|&state| state <= value).count() > scenario.m + 1;
         }
     }
-    let last = steering.states[frame.k].iter().minmax().into_option();
-    let spread = last.map_or(0.0, |(low, high)| high - low) * frame.magnification(frame.k);
+    let spread = frame.reached(&steering.states);
     Reading { spread, pair, misses, attack: Attack::pushing(scenario, &up), plan: optimum, nudges }
 }
 

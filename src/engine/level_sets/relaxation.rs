@@ -8,8 +8,10 @@ use std::sync::Arc;
 
 use super::goal::Goal;
 use super::pool::{Column, Layout};
-use super::rows::{Row, RowId, Table, Tables};
+use super::rows::{Row, RowId, Table, Tables, WEIGHT_BITS};
 use crate::budget::Budget;
+use crate::certificate::rate::format::Term;
+use crate::protocol::range::{Slots, members};
 use crate::protocol::scenario::Scenario;
 use crate::protocol::schedule::{Choice, Question};
 
@@ -21,6 +23,8 @@ pub(super) struct Frame<'a> {
     pub denominator: i32,
     pub zoom: &'a [usize],
     pub budget: &'a Budget,
+    /// For a block, the function that is at most 1 at time 0, and is the objective at time `k − 1`.
+    pub function: Option<&'a [Term]>,
 }
 
 /// A row at its time.
@@ -35,11 +39,37 @@ pub(super) struct Placed {
 impl<'a> Frame<'a> {
     pub fn new(scenario: &'a Scenario, zoom: &'a [usize], budget: &'a Budget) -> Self {
         let (k, denominator) = (zoom.len() - 1, scenario.denominator().unwrap_or(1));
-        Self { scenario, k, denominator, zoom, budget }
+        Self { scenario, k, denominator, zoom, budget, function: None }
     }
 
     pub fn magnification(&self, t: usize) -> f64 {
         2f64.powi(self.zoom[t] as i32)
+    }
+
+    /// Whether the state of `node` at time `t` bears on the objective, which is meant for `pair`.
+    pub fn counts(&self, t: usize, node: usize, pair: [usize; 2]) -> bool {
+        t < self.k || (self.function.is_none() && pair.contains(&node))
+    }
+
+    /// The objective in an execution with these `states`, magnified as time `k` is.
+    pub fn reached(&self, states: &[Vec<f64>]) -> f64 {
+        let Scenario { m, width, lead, .. } = *self.scenario;
+        let gap = |t: usize, a: Slots, b: Slots| {
+            let values =
+                |side| members(side).map(|slot| states[lead + t - slot / width][slot % width]);
+            (values(a).fold(f64::MIN, f64::max) - values(b).fold(f64::MAX, f64::min)).max(0.0)
+        };
+        let value = |terms: &[Term], t: usize| {
+            terms.iter().map(|&(a, b, y)| f64::from(y) * gap(t, a, b)).sum::<f64>()
+        };
+        // An unfinished solve may start with no spread at all, and leave only noise.
+        let reached = match self.function {
+            Some(terms) => {
+                value(terms, self.k - 1) / value(terms, 0).max(f64::from(1 << WEIGHT_BITS))
+            }
+            None => gap(self.k, (1 << m) - 1, (1 << m) - 1),
+        };
+        reached * self.magnification(self.k)
     }
 
     /// By how many bits time `t ≥ 1` is magnified over the time before.
@@ -54,7 +84,8 @@ impl<'a> Frame<'a> {
         (1u64 << self.growth(t)) as f64 / f64::from(self.denominator)
     }
 
-    /// The coefficient of `column` in `left − right ≤ 0`, times the denominator.
+    /// The coefficient of `column` in `left − right ≤ 0`, times the denominator, and before the row's
+    /// own units.
     #[inline(always)]
     pub fn whole_coefficient(&self, placed: &Placed, column: Column) -> i64 {
         if placed.t == column.t {
@@ -74,7 +105,9 @@ impl<'a> Frame<'a> {
     pub fn coefficient(&self, placed: &Placed, column: Column) -> f64 {
         match self.whole_coefficient(placed, column) {
             0 => 0.0,
-            whole => whole as f64 / f64::from(self.denominator),
+            whole => {
+                whole as f64 / f64::from(self.denominator) * placed.row.units[placed.t - column.t]
+            }
         }
     }
 }

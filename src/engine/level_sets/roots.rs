@@ -1,4 +1,4 @@
-//! The first nodes of each fault set's trees.
+//! The trees for the spread after `k` rounds: their first nodes, and the proof that they make.
 
 use std::sync::Arc;
 
@@ -7,7 +7,12 @@ use itertools::Itertools;
 use super::basis::SavedBasis;
 use super::dive::Open;
 use super::goal::{Goal, Pair};
-use crate::engine::interface::Task;
+use super::tree::{Forest, Search};
+use crate::budget::StopReason;
+use crate::certificate::format::Justification;
+use crate::engine::cases::Trees;
+use crate::engine::interface::{Outcome, Proof, Task};
+use crate::error::Result;
 use crate::number::Rational;
 use crate::protocol::Execution;
 use crate::protocol::range::Slots;
@@ -17,13 +22,49 @@ use crate::protocol::scenario::Scenario;
 /// fewer rows than that of all pairs, that there it is quicker to solve them all.
 const APART_UP_TO: usize = 9;
 
+pub(super) fn search(task: Task<'_>) -> Result<Outcome> {
+    let Task { system, cases, ceiling, tolerance, effort, budget, certify, .. } = task;
+    let (scenarios, k) = (&cases.scenarios[..], task.witness.rounds());
+    let forest = Forest {
+        system,
+        scenarios,
+        k,
+        function: None,
+        ceiling,
+        tolerance,
+        effort,
+        budget,
+        certify,
+    };
+    let mut search = Search::new(forest, task.witness.spread());
+    let mut has_pruned = vec![false; scenarios.len()];
+    for (case, has_pruned) in has_pruned.iter_mut().enumerate() {
+        if budget.is_spent() {
+            return Ok(task.concluded(None, None, StopReason::Time));
+        }
+        let (open, pruned) = roots(&task, case, &search.target());
+        *has_pruned = pruned.map(|bound| search.finish(bound)).is_some();
+        open.into_iter().for_each(|root| search.plant(case, root));
+    }
+    let stop = search.grow(|lower, upper, branched| task.report(lower, Some(upper), branched))?;
+    let upper = search.upper().clone();
+    // A tree is left out if the distances of its pairs are within the bound anyway.
+    let trees = |(case, has_pruned): (usize, bool)| {
+        let (needed, spared): (Vec<_>, Vec<_>) =
+            search.parts(case).into_iter().partition(|(goal, _)| *goal.cap() > upper);
+        let parts = needed.into_iter().filter(|(_, tree)| !tree.is_empty());
+        let parts = parts.map(|(goal, tree)| (goal.sides, tree)).collect();
+        Trees { uses_distances: has_pruned || !spared.is_empty(), parts }
+    };
+    let trees = has_pruned.into_iter().enumerate().map(trees).collect();
+    let proof =
+        Proof { rounds: k, upper, by: Some(Justification::Cases(cases.stored(system, trees))) };
+    Ok(task.concluded(search.better, Some(proof), stop))
+}
+
 /// The roots for the scenario at position `at`, without the pairs that pair distances keep within
 /// `target`; and the largest distance of the pairs that they do keep so.
-pub(super) fn roots(
-    task: &Task<'_>,
-    at: usize,
-    target: &Rational,
-) -> (Vec<Open>, Option<Rational>) {
+fn roots(task: &Task<'_>, at: usize, target: &Rational) -> (Vec<Open>, Option<Rational>) {
     let (scenario, k) = (&task.cases.scenarios[at], task.witness.rounds());
     let (distances, is_mirrored) = (task.cases.distances(k), task.system.is_mirrored());
     let pair = |&[p, q]: &[usize; 2]| Pair {

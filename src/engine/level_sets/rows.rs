@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::pool::{Layout, Pool};
+use crate::certificate::rate::format::Term;
 use crate::certificate::sum::Round;
 use crate::protocol::range::{NextRange, Slots, members};
 use crate::protocol::scenario::Scenario;
@@ -17,6 +18,9 @@ use crate::protocol::schedule::Schedule;
 const CACHE_BYTES: usize = 96 << 20;
 /// Rounds that a worker remembers. Each may come to hold a third of a megabyte of lanes.
 const ROUNDS_KEPT: usize = 256;
+
+/// The weights of a Lyapunov function count in units of 2 to minus this power.
+pub(super) const WEIGHT_BITS: usize = 20;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum RowId {
@@ -34,6 +38,8 @@ pub(super) struct Row {
     pub id: RowId,
     pub left: Vec<i32>,
     pub right: Vec<i32>,
+    /// Factors on the two sides. They are 1, but for a side that is a Lyapunov function.
+    pub units: [f64; 2],
 }
 
 /// The left side of the row `(a, b)` at `set`. The checker has its own, to stay independent.
@@ -46,6 +52,9 @@ fn left(a: Slots, b: Slots, set: Slots) -> i32 {
     }
 }
 
+/// The Lyapunov function of a block.
+type Function = Option<Arc<[Term]>>;
+
 /// One round: the ends of every state's range at the sets before it, and the rows made from them.
 pub(super) struct Table {
     pub round: Arc<Round>,
@@ -57,11 +66,12 @@ pub(super) struct Table {
     pub impossible: Vec<usize>,
     /// The pools before the round and after it.
     pools: [Arc<Pool>; 2],
+    function: Function,
     rows: Mutex<FxHashMap<RowId, Arc<Row>>>,
 }
 
 impl Table {
-    fn new(round: Arc<Round>, pools: [Arc<Pool>; 2]) -> Self {
+    fn new(round: Arc<Round>, pools: [Arc<Pool>; 2], function: Function) -> Self {
         let (slots, size) = (round.ranges.len(), pools[0].sets.len());
         let (mut ends, mut impossible, mut at_set) =
             (vec![0; 2 * slots * size], Vec::new(), Vec::new());
@@ -74,7 +84,7 @@ impl Table {
                 (ends[2 * slot * size + at], ends[(2 * slot + 1) * size + at]) = (high, low);
             }
         }
-        Self { round, slots, ends, impossible, pools, rows: Mutex::default() }
+        Self { round, slots, ends, impossible, pools, function, rows: Mutex::default() }
     }
 
     /// `hi` and `lo` of one state at every set.
@@ -126,6 +136,17 @@ impl Table {
     #[inline(always)]
     fn build(&self, id: RowId) -> Row {
         let [before, after] = &self.pools;
+        if let (Some(terms), RowId::Inputs | RowId::Final(_)) = (&self.function, id) {
+            let value =
+                |&set: &Slots| terms.iter().map(|&(a, b, y)| y as i32 * left(a, b, set)).sum();
+            let (values, unit) =
+                (before.sets.iter().map(value).collect(), 1.0 / f64::from(1 << WEIGHT_BITS));
+            let one = f64::from(self.round.ranges[0].one());
+            return match id {
+                RowId::Inputs => Row { id, left: values, right: Vec::new(), units: [unit, 1.0] },
+                _ => Row { id, left: vec![1], right: values, units: [1.0, unit * one] },
+            };
+        }
         let (left, right) = match id {
             RowId::Link(a, b) => {
                 (after.sets.iter().map(|&set| left(a, b, set)).collect(), self.right(a, b))
@@ -144,7 +165,7 @@ impl Table {
                 ((0..=before.rise()).map(|at| i32::from(at < before.rise())).collect(), Vec::new())
             }
         };
-        Row { id, left, right }
+        Row { id, left, right, units: [1.0; 2] }
     }
 
     #[inline(always)]
@@ -181,6 +202,7 @@ pub(super) struct Tables {
     built: FxHashMap<[usize; 3], Arc<Table>>,
     /// The bytes of the tables built since the last [`Self::trim`].
     fresh: usize,
+    function: Function,
 }
 
 impl Tables {
@@ -214,12 +236,12 @@ impl Tables {
         if let Some(table) = known.filter(|table| key(&table.round, &table.pools) == wanted) {
             return Arc::clone(table);
         } else if !pools.iter().all(|pool| pool.is_complete) {
-            return Arc::new(Table::new(round, pools));
+            return Arc::new(Table::new(round, pools, self.function.clone()));
         } else if self.fresh > CACHE_BYTES / 16 {
             self.trim();
         }
         let build = || {
-            let table = Table::new(round, pools);
+            let table = Table::new(round, pools, self.function.clone());
             self.fresh += table.bytes();
             Arc::new(table)
         };
@@ -239,13 +261,17 @@ impl Tables {
 }
 
 /// The tables of the workers that are idle. What they hold never changes a result.
-#[derive(Default)]
-pub(super) struct Caches(Mutex<Vec<Tables>>);
+pub(super) struct Caches(Mutex<Vec<Tables>>, Function);
 
 impl Caches {
+    pub fn of(function: Option<&[Term]>) -> Self {
+        Self(Mutex::default(), function.map(Arc::from))
+    }
+
     pub fn take(&self) -> Tables {
+        let idle = self.0.lock().unwrap_or_else(PoisonError::into_inner).pop();
         let mut tables =
-            self.0.lock().unwrap_or_else(PoisonError::into_inner).pop().unwrap_or_default();
+            idle.unwrap_or_else(|| Tables { function: self.1.clone(), ..Tables::default() });
         tables.trim();
         tables
     }

@@ -48,7 +48,10 @@ pub(super) fn violated(
         let Placed { row, .. } = relaxation.covering(t);
         let reach = |&(column, mass): &(Column, f64)| mass * f64::from(row.right[column.at]);
         let objective: f64 = now.iter().map(|(_, mass)| mass).sum();
-        return add((objective - round.factor * before.iter().map(reach).sum::<f64>(), row.id));
+        return add((
+            objective - round.factor * row.units[1] * before.iter().map(reach).sum::<f64>(),
+            row.id,
+        ));
     }
     let [box_row, other] = match table.slots {
         0..=4 => round.worst::<4>(tighten),
@@ -131,6 +134,27 @@ impl Round<'_> {
         }
         worst
     }
+}
+
+/// The gap that growth from each slot finds with the largest sum over `terms`. Each of those is a weight,
+/// with `(lo, hi)` for each slot.
+#[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl", "x86_64+avx2"))]
+pub(super) fn strong_gaps(terms: &[(f64, Vec<(i32, i32)>)], slots: usize) -> Vec<[Slots; 2]> {
+    let term = |(weight, ends): &(f64, Vec<(i32, i32)>)| {
+        let ends: [_; Slots::BITS as usize] =
+            std::array::from_fn(|slot| ends.get(slot).copied().unwrap_or_default());
+        let (high, low) = (ends.map(|ends| ends.1 as f32), ends.map(|ends| ends.0 as f32));
+        Term { weight: *weight as f32, high, low, top: 0.0, bottom: 0.0 }
+    };
+    let (mut terms, mut gaps): (Vec<_>, _) = (terms.iter().map(term).collect(), Vec::new());
+    for seed in itertools::iproduct!(0..2, 0..slots) {
+        let mut best = (f32::MIN, None);
+        grow(&mut terms, slots, seed, &mut best);
+        if let Some(RowId::Link(a, b)) = best.1 {
+            gaps.push([a, b]);
+        }
+    }
+    gaps
 }
 
 /// Starts side 0 (`A`) or 1 (`B`) with one slot, and adds the slot that breaks the row most for as

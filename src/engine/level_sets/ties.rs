@@ -4,7 +4,7 @@
 //! values by a hair often gives the ranks that it counted on. If the moved values are all dropped,
 //! the execution attains the optimum; otherwise it comes within a hair of it.
 
-use itertools::{Itertools, iproduct};
+use itertools::iproduct;
 
 use super::relaxation::Frame;
 use super::tolerance::MISSED;
@@ -40,7 +40,9 @@ impl Nudges {
         {
             plan.aims[t][slot] = hairs(t, self.hairs[t][slot]) + &plan.aims[t][slot];
         }
-        for input in &mut plan.aims[0][..frame.scenario.m] {
+        for input in
+            plan.aims[0][..frame.scenario.m].iter_mut().filter(|_| frame.function.is_none())
+        {
             if *input < T::whole(0) || *input > T::whole(1) {
                 *input = T::whole((*input > T::whole(1)).into());
             }
@@ -56,7 +58,7 @@ impl Nudges {
     }
 
     /// The magnified distance of the nodes that matter from their aims after each of `rounds` rounds,
-    /// and the magnified spread then.
+    /// and the objective if those are all.
     fn flown(
         &self,
         frame: &Frame<'_>,
@@ -70,11 +72,10 @@ impl Nudges {
             steering.round(&nudged, |node, moved, _| {
                 let miss =
                     (moved.value - plan.aims[t + 1][node]).abs() * frame.magnification(t + 1);
-                missed += if t + 1 < frame.k || self.pair.contains(&node) { miss } else { 0.0 };
+                missed += if frame.counts(t + 1, node, self.pair) { miss } else { 0.0 };
             });
         }
-        let ends = steering.states[rounds].iter().minmax().into_option();
-        (missed, ends.map_or(0.0, |(low, high)| high - low) * frame.magnification(rounds))
+        (missed, if rounds == frame.k { frame.reached(&steering.states) } else { 0.0 })
     }
 
     /// Moves each broadcast value up or down, round by round, where that brings the nodes nearer.

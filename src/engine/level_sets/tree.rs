@@ -12,14 +12,14 @@ use rayon::prelude::*;
 use super::dive::{Dive, Found, Open, Piece};
 use super::goal::Goal;
 use super::relaxation::Frame;
-use super::roots::roots;
 use super::rows::Caches;
-use crate::budget::StopReason;
-use crate::certificate::format::{Justification, NodeText};
-use crate::engine::cases::Trees;
-use crate::engine::interface::{Outcome, Proof, Task};
+use crate::budget::{Budget, StopReason};
+use crate::certificate::format::NodeText;
+use crate::certificate::rate::format::Term;
 use crate::error::Result;
 use crate::number::{Rational, log10};
+use crate::protocol::scenario::Scenario;
+use crate::protocol::{Execution, System};
 
 /// Dives in one wave. It does not depend on the number of threads, so neither does the result.
 const WAVE: usize = 64;
@@ -55,10 +55,26 @@ struct Job {
 /// A job's bound and age.
 type Key = (Rational, Reverse<usize>);
 
-struct Search<'a> {
-    task: Task<'a>,
-    k: usize,
+/// What the trees are about, and when they end. The fields are as in a [`Task`](crate::engine::Task).
+#[derive(Clone, Copy)]
+pub(super) struct Forest<'a> {
+    pub system: &'a System,
+    pub scenarios: &'a [Scenario],
+    pub k: usize,
+    /// For a block, the Lyapunov function that takes the place of the spread.
+    pub function: Option<&'a [Term]>,
+    pub ceiling: &'a Rational,
+    pub tolerance: &'a Rational,
+    pub effort: usize,
+    pub budget: &'a Budget,
+    pub certify: bool,
+}
+
+pub(super) struct Search<'a> {
+    task: Forest<'a>,
     lower: Rational,
+    /// An execution that beats the first lower bound.
+    pub better: Option<Execution>,
     queue: BTreeMap<Key, Job>,
     /// The highest bound of a pair or a leaf that is not in the queue.
     finished: Rational,
@@ -71,60 +87,48 @@ struct Search<'a> {
     bytes: usize,
 }
 
-pub(super) fn search(task: Task<'_>) -> Result<Outcome> {
-    let count = task.cases.scenarios.len();
-    let mut search = Search {
-        k: task.witness.rounds(),
-        lower: task.witness.spread(),
-        task,
-        queue: BTreeMap::new(),
-        finished: Rational::ZERO,
-        stretches: (0..count).map(|_| Vec::new()).collect(),
-        caches: Caches::default(),
-        has_begun: false,
-        jobs: 0,
-        branched: 0,
-        bytes: 0,
-    };
-    let mut has_pruned = vec![false; count];
-    for (case, has_pruned) in has_pruned.iter_mut().enumerate() {
-        if search.task.budget.is_spent() {
-            return Ok(search.task.concluded(None, None, StopReason::Time));
-        }
-        let (open, pruned) = roots(&search.task, case, &search.target());
-        *has_pruned = pruned.map(|bound| search.finish(bound)).is_some();
-        for open in open {
-            search.stretches[case].push(Stretch::Part(Arc::clone(&open.goal)));
-            let later = search.enqueue(open.goal.cap().clone(), case, open, None);
-            search.stretches[case].push(later);
+impl<'a> Search<'a> {
+    pub fn new(task: Forest<'a>, lower: Rational) -> Self {
+        Self {
+            task,
+            lower,
+            better: None,
+            queue: BTreeMap::new(),
+            finished: Rational::ZERO,
+            stretches: task.scenarios.iter().map(|_| Vec::new()).collect(),
+            caches: Caches::of(task.function),
+            has_begun: false,
+            jobs: 0,
+            branched: 0,
+            bytes: 0,
         }
     }
-    search.has_begun = true;
-    let stop = loop {
-        if let Some(stop) = search.stop_reason() {
-            break stop;
-        }
-        search.wave()?;
-        search.task.report(&search.lower, Some(search.upper()), search.branched);
-    };
-    let upper = search.upper().clone();
-    let trees = has_pruned
-        .into_iter()
-        .enumerate()
-        .map(|(case, pruned)| search.trees(case, pruned, &upper))
-        .collect();
-    let by = Justification::Cases(search.task.cases.stored(search.task.system, trees));
-    let proof = Proof { rounds: search.k, upper, by: Some(by) };
-    Ok(Outcome { witness: search.task.witness, proof: Some(proof), stop })
-}
 
-impl Search<'_> {
-    fn target(&self) -> Rational {
+    /// Starts a tree for the scenario at position `case`.
+    pub fn plant(&mut self, case: usize, root: Open) {
+        self.stretches[case].push(Stretch::Part(Arc::clone(&root.goal)));
+        let later = self.enqueue(root.goal.cap().clone(), case, root, None);
+        self.stretches[case].push(later);
+    }
+
+    /// Searches until it must stop, and shows `report` the two ends and the branchings after each wave.
+    pub fn grow(&mut self, report: impl Fn(&Rational, &Rational, usize)) -> Result<StopReason> {
+        self.has_begun = true;
+        loop {
+            if let Some(stop) = self.stop_reason() {
+                return Ok(stop);
+            }
+            self.wave()?;
+            report(&self.lower, self.upper(), self.branched);
+        }
+    }
+
+    pub fn target(&self) -> Rational {
         &self.lower * self.task.tolerance
     }
 
     /// The highest bound of any leaf. The witness plays no part, so it can expose a wrong one.
-    fn upper(&self) -> &Rational {
+    pub fn upper(&self) -> &Rational {
         self.queue
             .last_key_value()
             .map_or(&self.finished, |((bound, _), _)| bound)
@@ -164,7 +168,8 @@ impl Search<'_> {
         std::iter::from_fn(&mut next).take(WAVE).collect()
     }
 
-    fn finish(&mut self, bound: Rational) {
+    /// Takes note of a bound that needs no tree.
+    pub fn finish(&mut self, bound: Rational) {
         self.finished = bound.max(std::mem::take(&mut self.finished));
     }
 
@@ -178,12 +183,13 @@ impl Search<'_> {
             .map(|(at, (_, job))| (at, self.dive(job, (allowance, jobs.len() < FEW_DIVES), &zoom)))
             .collect();
         for ((key, job), result) in jobs.into_iter().zip(results.into_values()) {
-            let Some(Found { pieces, closed, better, branched }) = result.transpose()? else {
+            let Some(Found { pieces, closed, lower, better, branched }) = result.transpose()?
+            else {
                 self.queue.insert(key, job);
                 continue;
             };
-            if let Some(run) = better.filter(|run| run.spread() > self.lower) {
-                (self.lower, self.task.witness) = (run.spread(), run);
+            if lower > self.lower {
+                (self.lower, self.better) = (lower, better);
             }
             self.branched += branched;
             self.bytes = self.bytes.saturating_sub(job.open.bytes());
@@ -204,8 +210,8 @@ impl Search<'_> {
     /// By how many bits each time is magnified: as much as the best execution has shrunk by then.
     fn zoom(&self) -> Vec<usize> {
         let bits = -log10(&self.lower) * std::f64::consts::LOG2_10;
-        let rate = (bits / self.k as f64).clamp(0.0, FASTEST_ZOOM);
-        (0..=self.k).map(|t| (t as f64 * rate).round() as usize).collect()
+        let rate = (bits / self.task.k as f64).clamp(0.0, FASTEST_ZOOM);
+        (0..=self.task.k).map(|t| (t as f64 * rate).round() as usize).collect()
     }
 
     /// `None` for a job that the budget did not reach.
@@ -215,21 +221,20 @@ impl Search<'_> {
         (allowance, forks): (usize, bool),
         zoom: &[usize],
     ) -> Option<Result<Found>> {
-        let Task { system, cases, budget, certify, tolerance, .. } = self.task;
+        let Forest { system, scenarios, function, budget, certify, tolerance, .. } = self.task;
         if budget.is_spent() {
             return None;
         }
         let dive = Dive {
             system,
-            frame: Frame::new(&cases.scenarios[job.case], zoom, budget),
+            frame: Frame { function, ..Frame::new(&scenarios[job.case], zoom, budget) },
             caches: &self.caches,
             cache: self.caches.take(),
             forks,
             certify,
             allowance: if job.is_root { 0 } else { allowance },
-            lower: self.lower.clone(),
             tolerance,
-            found: Found::default(),
+            found: Found { lower: self.lower.clone(), ..Found::default() },
         };
         Some(dive.run(&job.open))
     }
@@ -271,8 +276,8 @@ impl Search<'_> {
         }
     }
 
-    /// The trees of one scenario, without those whose pairs' distances are within `upper`.
-    fn trees(&mut self, case: usize, has_pruned: bool, upper: &Rational) -> Trees {
+    /// Takes the trees of one scenario, each with its goal.
+    pub fn parts(&mut self, case: usize) -> Vec<(Arc<Goal>, Vec<NodeText<'static>>)> {
         let (mut parts, mut pending) =
             (Vec::<(Arc<Goal>, Vec<_>)>::new(), vec![Stretch::Later(case)]);
         while let Some(next) = pending.pop() {
@@ -285,11 +290,6 @@ impl Search<'_> {
                 (Stretch::Node(_), None) => {}
             }
         }
-        let uses_distances = has_pruned || parts.iter().any(|(goal, _)| goal.cap() <= upper);
-        parts.retain(|(goal, tree)| !tree.is_empty() && goal.cap() > upper);
-        Trees {
-            uses_distances,
-            parts: parts.into_iter().map(|(goal, tree)| (goal.sides, tree)).collect(),
-        }
+        parts
     }
 }

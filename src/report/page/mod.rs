@@ -8,6 +8,8 @@ mod drawing;
 mod names;
 mod network;
 mod plot;
+mod rate;
+mod scale;
 mod states;
 mod stepper;
 mod summary;
@@ -26,19 +28,22 @@ use crate::verdict::Verdict;
 const POLICY: &str =
     "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
 
-/// The graph, the states and the worst case, as far as `presentation` has them.
+/// The graph, the states, the worst case and the rate, as far as `presentation` has them.
 pub fn figures(presentation: &Presentation<'_>, time: &Allowance) -> Vec<Figure> {
     let names = Names::new(presentation.system.graph());
     let mut figures = network::figures(presentation, &names);
     figures
         .extend(presentation.run.map(|run| states::figure(presentation.system, run, &names, time)));
-    figures.extend(worst::figure(presentation, time));
+    let is_repeated = presentation.rate.is_some() && presentation.profile.is_empty();
+    figures.extend(worst::figure(presentation, time).filter(|_| !is_repeated));
+    figures.extend(presentation.rate.and_then(rate::figure));
     figures
 }
 
 /// Every file name that one of the [`figures`] can have.
 pub fn figure_files() -> impl Iterator<Item = String> {
-    let single = ["graph", "states", "spread", "worst-case"].map(|name| format!("{name}.svg"));
+    let single =
+        ["graph", "states", "spread", "worst-case", "rate"].map(|name| format!("{name}.svg"));
     single.into_iter().chain((1..=network::PERIOD).map(|at| format!("graph-{at}.svg")))
 }
 
@@ -89,6 +94,9 @@ fn outcome(presentation: &Presentation<'_>) -> String {
     match (first.label, presentation.verdict) {
         ("worst case", Verdict::Holds) => "exact".into(),
         ("worst case", Verdict::Undecided) => "bounded".into(),
+        ("rate", _) => presentation.rate.map_or_else(String::new, |rate| {
+            format!("rate {}", super::rate::interval(&rate.lower, &rate.upper))
+        }),
         ("shard", _) => "one shard".into(),
         ("largest f" | "certificate", Verdict::Holds) => format!("{}: {}", first.label, first.text),
         (_, verdict) => verdict.to_string(),

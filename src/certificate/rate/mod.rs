@@ -1,0 +1,232 @@
+//! The checker of a rate. `docs/rate.md` argues each step.
+//!
+//! Each contraction is checked into a [`Decay`]. A fault set then gets the best constant and the best
+//! count of rounds from the decays that hold for it, and the claims must cover the worst fault set.
+
+pub(crate) mod decay;
+pub(crate) mod format;
+pub(crate) mod history;
+pub(crate) mod lyapunov;
+pub(crate) mod phases;
+
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use self::decay::{Decay, Rounding, terms_above};
+use self::format::{Contraction, Document, FaultSet, Measure, Rounds};
+use self::history::History;
+use self::phases::Phases;
+use super::format::Lemma;
+use super::lemma::{require_distances, scenario};
+use super::{check_lemmas, check_model, cover, product, replayed};
+use crate::budget::Budget;
+use crate::error::{Error, Result, bail};
+use crate::limits;
+use crate::number::{Rational, digits};
+use crate::protocol::scenario::Scenario;
+use crate::protocol::{Execution, System};
+
+/// The most characters in an end of the interval, which is raised to the power of a block.
+const END_DIGITS: usize = 200;
+
+/// The decays that hold under all fault sets, and the further ones of each.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Decays {
+    pub common: Vec<Decay>,
+    pub each: Vec<Vec<Decay>>,
+}
+
+impl Decays {
+    /// What validity gives: the spread starts at most at 1, or at 0 for a lone node, and never grows.
+    pub fn of_validity(system: &System) -> Self {
+        let head = Rational::from(u8::from(!system.is_alone()));
+        Self { common: vec![Decay::in_blocks(head.clone(), 1, head)], each: Vec::new() }
+    }
+
+    /// The worst over the fault sets of the best `figure` of their decays; `None` if one has none.
+    pub fn worst<T: Ord + Clone>(&self, figure: impl Fn(&Decay) -> Option<T>) -> Option<T> {
+        let common = self.common.iter().filter_map(&figure).min();
+        let best = |own: &Vec<Decay>| own.iter().filter_map(&figure).chain(common.clone()).min();
+        let each: Option<Vec<T>> = self.each.iter().map(best).collect();
+        each?.into_iter().max().or(common)
+    }
+}
+
+/// The executions of a checked certificate.
+pub(crate) struct Witnesses {
+    pub repeating: Option<Execution>,
+    pub longest: Option<Execution>,
+}
+
+/// Checks all the claims of `document`. It also fails if `budget` ends first.
+pub(crate) fn check(
+    document: &Document<'_>,
+    system: &System,
+    budget: &Budget,
+) -> Result<(Witnesses, Decays)> {
+    check_model(system, &document.graph)?;
+    let Document { lower, upper, constant, epsilon, rounds, .. } = document;
+    let is_share = |value: &Rational| (&Rational::ZERO..=&Rational::ONE).contains(&value);
+    if ![lower, upper].iter().all(|end| is_share(&end.0) && digits(&end.0) <= END_DIGITS) {
+        bail!("`lower` and `upper` lie from 0 to 1, and have at most {END_DIGITS} digits");
+    } else if !is_share(&epsilon.0) || epsilon.0.is_zero() || epsilon.0.is_one() {
+        bail!("ε lies strictly between 0 and 1");
+    }
+    let witnesses = check_lower(document, system, budget)?;
+    let decays = decays(document, system, budget)?;
+    match decays.worst(|decay| decay.constant(&upper.0)) {
+        None => bail!("upper: under some fault set, no contraction is as fast as {}", upper.0),
+        Some(proved) if proved > constant.0 => {
+            bail!("constant: the contractions give {proved}, not the claimed {}", constant.0)
+        }
+        Some(_) => {}
+    }
+    let proved = decays.worst(|decay| decay.rounds_to(&epsilon.0));
+    if let Some(claimed) = rounds.at_most.filter(|&most| proved.is_none_or(|proved| proved > most))
+    {
+        bail!("rounds: the contractions do not reach ε in {claimed}");
+    }
+    Ok((witnesses, decays))
+}
+
+fn check_lower(document: &Document<'_>, system: &System, budget: &Budget) -> Result<Witnesses> {
+    let lower = &document.lower.0;
+    let replay = |stored: &Option<_>, key: &str| {
+        stored.as_ref().map(|run| replayed(run, system).map_err(|error| error.at(key))).transpose()
+    };
+    let witnesses = Witnesses {
+        repeating: replay(&document.witness, "witness")?,
+        longest: replay(&document.longest, "longest")?,
+    };
+    let (rounds, left) = match (&witnesses.repeating, document.trace) {
+        (Some(run), _) => match run.left_by_each_repeat(system) {
+            Some(left) => (run.rounds(), left),
+            None => bail!("witness: it does not return to a scaled copy of its inputs"),
+        },
+        (None, Some(rounds)) => match product::scenario(system) {
+            Some(scenario)
+                if (1..=limits::ROUNDS).contains(&rounds) && system.restarts_at(rounds) =>
+            {
+                let left = product::by_trace(&scenario, system.period(), rounds, budget);
+                (rounds, left.ok_or_else(|| Error::new("the check was stopped"))?)
+            }
+            _ => bail!("trace: the rounds are not whole periods of a product of matrices"),
+        },
+        (None, None) => (1, Rational::ZERO),
+    };
+    if lower.pow(rounds as _) > left {
+        bail!("lower: {rounds} rounds leave {left}, which is under {lower} a round");
+    }
+    let shown = witnesses.rounds_at_least(system, lower, &document.epsilon.0);
+    let Rounds { at_least, .. } = document.rounds;
+    if shown.is_some_and(|shown| at_least.is_none_or(|claimed| claimed > shown)) {
+        bail!("rounds: the attacks show only that it takes {}", shown.unwrap_or(0));
+    }
+    Ok(witnesses)
+}
+
+impl Witnesses {
+    /// One more than the last round after which an attack is above `epsilon`, given that the rate is
+    /// at least `lower`. `None` if there is no last.
+    pub fn rounds_at_least(
+        &self,
+        system: &System,
+        lower: &Rational,
+        epsilon: &Rational,
+    ) -> Option<usize> {
+        (!lower.is_one()).then_some(())?;
+        // Where the system starts afresh, `c(k)` is at least `lower^k`.
+        let period = match &self.repeating {
+            Some(run) if system.window() > 1 => run.rounds(),
+            _ => system.period(),
+        };
+        let start = Rational::from(u8::from(!system.is_alone()));
+        let above = terms_above(&start, &lower.pow(period as _), epsilon, Rounding::Down);
+        let repeated = above.unwrap_or(1).checked_sub(1).map_or(0, |periods| periods * period + 1);
+        let longest = self.longest.iter().filter(|run| run.spread() > *epsilon);
+        longest.map(|run| run.rounds() + 1).chain([repeated]).max()
+    }
+}
+
+fn decays(document: &Document<'_>, system: &System, budget: &Budget) -> Result<Decays> {
+    check_lemmas(system, &document.proof, budget)?;
+    let mut decays = Decays::of_validity(system);
+    decays.common.extend(checked(system, None, &document.contractions, &document.proof, budget)?);
+    if document.fault_sets.is_empty() {
+        return Ok(decays);
+    }
+    let listed = document.fault_sets.iter().map(|set| &set.faulty);
+    let fault_sets = cover::fault_sets(system, &document.symmetries, listed)?;
+    let own = |(faulty, listed): (&Vec<usize>, &FaultSet<'_>)| {
+        let scenario = scenario(system, faulty, listed.sorted_twins);
+        scenario
+            .and_then(|scenario| {
+                checked(system, Some(&scenario), &listed.contractions, &[], budget)
+            })
+            .map_err(|error| error.at(format!("fault set {{{}}}", system.graph().labels(faulty))))
+    };
+    let each: Vec<_> = fault_sets.par_iter().zip(&document.fault_sets).map(own).collect();
+    decays.each = each.into_iter().try_collect()?;
+    Ok(decays)
+}
+
+/// The decays of `contractions`, under the fault set of `scenario` or else under all.
+fn checked(
+    system: &System,
+    scenario: Option<&Scenario>,
+    contractions: &[Contraction<'_>],
+    lemmas: &[Lemma<'_>],
+    budget: &Budget,
+) -> Result<Vec<Decay>> {
+    let mut history = History::new(system, scenario.cloned(), 0);
+    let mut check = |Contraction { rounds, factor, of }: &Contraction<'_>| {
+        let (rounds, factor, period) = (*rounds, &factor.0, system.period());
+        let is_block = (1..=limits::ROUNDS).contains(&rounds) && rounds.is_multiple_of(period);
+        let decay = match (of, scenario) {
+            _ if *factor < Rational::ZERO => bail!("its factor is negative"),
+            (Measure::Lyapunov { splits, functions }, Some(scenario)) if rounds == 1 => {
+                let Some(phases) = Phases::new(scenario, period, splits) else {
+                    bail!(
+                        "a split names no slot, or the phases or their level sets are over the limit"
+                    )
+                };
+                lyapunov::each_round(&phases, functions, factor, budget)?
+            }
+            _ if !is_block => bail!("its {rounds} rounds are not whole periods"),
+            (Measure::Block { terms, tree }, Some(scenario)) => {
+                lyapunov::each_block(scenario, rounds, (terms, tree), factor, budget)?
+            }
+            (Measure::Lyapunov { .. } | Measure::Block { .. }, _) => {
+                bail!(
+                    "a Lyapunov function belongs to one fault set, and without a tree to one round"
+                )
+            }
+            (&Measure::Spread { lemma: at }, _) => match lemmas.get(at) {
+                Some(lemma) if lemma.rounds == rounds && system.restarts_at(rounds) => {
+                    Decay::of_lemmas(system, &lemmas[..=at])
+                }
+                _ => bail!("there is no lemma {at} on {rounds} rounds that can be repeated"),
+            },
+            (&Measure::Distances { after, effort }, _) => {
+                if effort != history.effort {
+                    history = History::new(system, scenario.cloned(), effort);
+                }
+                require_distances(system)?;
+                if after.saturating_add(rounds) > history::LONGEST {
+                    bail!("pair distances are over the limit of {} rounds", history::LONGEST);
+                }
+                let reached = history.reach(after + rounds, budget);
+                reached.ok_or_else(|| Error::new("the check was stopped"))?;
+                history.decay(after, rounds).ok_or_else(|| Error::new("a distance rises from 0"))?
+            }
+        };
+        if decay.factor > *factor {
+            bail!("it proves {}, not the claimed {factor}", decay.factor);
+        }
+        Ok(decay)
+    };
+    let placed = |(at, contraction)| {
+        check(contraction).map_err(|error: Error| error.at(format!("contraction {at}")))
+    };
+    contractions.iter().enumerate().map(placed).collect()
+}

@@ -1,0 +1,75 @@
+//! The figure of the rate: its two ends against the rounds, on a logarithmic axis.
+
+use itertools::Itertools;
+use maud::html;
+
+use super::drawing::{BLUE, Figure, INK, Mark, Pen, RED, SKY, Shape, WHITE, through};
+use super::plot::{Plot, band, stride};
+use super::scale::Scale;
+use crate::number::{decimal, log10};
+use crate::protocol::Execution;
+use crate::rate::Rate;
+use crate::report::rate;
+
+/// The most points on a line, and the rounds shown where ε is never reached.
+const POINTS: usize = 250;
+const OPEN_ROUNDS: usize = 20;
+const PROVED: Pen = Pen::solid(BLUE, 1.6);
+const REPEATING: Pen = Pen::dashed(RED, 1.6, "6 3");
+const LONGEST: Pen = Pen::solid(RED, 1.0);
+const GOAL: Pen = Pen::dashed(INK, 1.0, "2 3");
+const COUNT: Mark = Mark::new(Shape::Circle, WHITE, INK);
+
+/// `None` where no spread is left after a round.
+pub fn figure(rate: &Rate) -> Option<Figure> {
+    let (at_least, at_most) = (rate.rounds.at_least, rate.rounds.at_most);
+    let rounds =
+        at_most.or(at_least.map(|least| least.max(OPEN_ROUNDS))).unwrap_or(OPEN_ROUNDS).max(2);
+    let (goal, [lower, upper]) = (log10(&rate.epsilon), [&rate.lower, &rate.upper].map(log10));
+    upper.is_finite().then_some(())?;
+    let floor = if at_least.is_some() { goal - 0.3 } else { -1.0 };
+    let scale = Scale::between(floor, 0.0);
+    let (plot, every) = (Plot::new(rounds, scale.ticks()), stride(rounds, POINTS));
+    let line = |last: usize, exponent: &dyn Fn(usize) -> f64| {
+        let times = (0..last).step_by(every).chain([last]);
+        times
+            .map(|k| plot.at(k, scale.height_of_exponent(exponent(k).clamp(floor, 0.0))))
+            .collect_vec()
+    };
+    let spread = |run: &Execution, t: usize| log10(&run.spread_at(t)) - log10(&run.spread_at(0));
+    let high = line(rounds, &|k| rate.log10_upper(k));
+    let low = line(rounds, &|k| match &rate.witness {
+        Some(run) => {
+            spread(run, k % run.rounds()) + spread(run, run.rounds()) * (k / run.rounds()) as f64
+        }
+        None if k == 0 => 0.0,
+        None => lower * k as f64,
+    });
+    let longest = rate.longest.as_ref().map(|run| line(run.rounds(), &|t| spread(run, t)));
+    let bottom = plot.at(0, scale.height_of_exponent(floor)).1;
+    let body = html! {
+        (band(&high, &low, SKY))
+        (PROVED.draw(&through(high.clone())))
+        @if let Some(points) = &longest { (LONGEST.draw(&through(points.clone()))) }
+        (REPEATING.draw(&through(low.iter().copied().take_while_inclusive(|point| point.1 < bottom))))
+        @if at_least.is_some() { (GOAL.draw(&through(line(rounds, &|_| goal)))) }
+        @for count in [at_least, at_most].into_iter().flatten() {
+            (COUNT.draw(plot.at(count, scale.height_of_exponent(goal)), 3.6))
+        }
+    };
+    let attack = if rate.witness.is_some() { "the repeating attack" } else { "at least" };
+    let mut legend = vec![
+        (PROVED.sample(), format!("at most, proved: under {}", rate::bound(rate))),
+        (REPEATING.sample(), format!("{attack}: {} a round", rate::at_least(&rate.lower))),
+    ];
+    legend.extend(longest.map(|_| (LONGEST.sample(), "the longest attack above ε".into())));
+    legend.extend(at_least.map(|_| {
+        (
+            html! { (GOAL.sample()) (COUNT.sample(3.4)) },
+            format!("ε = {}, and the rounds to it", decimal(&rate.epsilon)),
+        )
+    }));
+    let caption = "The worst spread after k rounds lies in the shaded area. In the long run the slopes of its sides are the two ends of the rate.";
+    let drawing = plot.drawing(["rounds k", "spread U − μ (log scale)"], &body, legend);
+    Some(drawing.figure("rate", "Rate", caption.to_string()))
+}
