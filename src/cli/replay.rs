@@ -10,7 +10,7 @@ use super::outputs::Outputs;
 use super::target::Flags;
 use crate::budget::Budget;
 use crate::error::{Error, Result, bail};
-use crate::input::{place, read_text};
+use crate::input::{place, read_document, read_text};
 use crate::limits;
 use crate::number::{self, Rational, counted, with_decimal};
 use crate::protocol::stored::{SCHEMA, StoredExecution, StoredSystem, require_schema};
@@ -74,8 +74,8 @@ pub fn read_execution(path: &Path, system: Option<&System>) -> Result<Replayed> 
 }
 
 fn replay_text(text: &str, system: Option<&System>) -> Result<Replayed> {
-    let malformed = |cause: serde_json::Error| Error::new(cause).at("not an execution");
-    let saved: Saved = serde_json::from_str(text).map_err(malformed)?;
+    let malformed = |error: Error| error.at("not an execution");
+    let saved: Saved = read_document(text).map_err(malformed)?;
     require_schema(saved.schema.unwrap_or(SCHEMA))?;
     let system = match (system, &saved.model) {
         (Some(system), _) => system.clone(),
@@ -86,7 +86,7 @@ fn replay_text(text: &str, system: Option<&System>) -> Result<Replayed> {
         [saved.validity, saved.condition, saved.search].into_iter().find_map(|part| part?.witness);
     let stored = match saved.witness.or(nested) {
         Some(stored) => stored,
-        None if saved.inputs.is_some() => serde_json::from_str(text).map_err(malformed)?,
+        None if saved.inputs.is_some() => read_document(text).map_err(malformed)?,
         None => bail!("the file has no `witness`"),
     };
     let run = stored.replay(&system)?;

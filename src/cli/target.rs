@@ -8,7 +8,7 @@ use clap::builder::BoolishValueParser;
 use super::choice::one_of;
 use super::common::warn;
 use crate::error::{Error, Result, bail};
-use crate::input::{self, Format, Model, Options, Overrides};
+use crate::input::{self, Format, Model, Options, Overrides, Rows};
 use crate::input::{Nodes, Variant};
 use crate::limits;
 use crate::protocol::{Messages, Rule, Scope, Timing};
@@ -38,17 +38,34 @@ pub struct Flags {
     pub timing: Option<Timing>,
     #[command(flatten)]
     pub variant: VariantFlags,
+    #[command(flatten)]
+    reading: ReadingFlags,
+}
+
+// What settles how a graph file is read.
+#[derive(Args)]
+pub struct ReadingFlags {
     /// Count every edge both ways
     #[arg(long)]
-    pub undirected: bool,
-    /// The format of GRAPH [default: told from its ending and content]
+    undirected: bool,
+    /// The format of a graph file [default: told from its ending and content]
     #[arg(long, ignore_case = true, value_parser = one_of::<Format>())]
-    pub format: Option<Format>,
+    format: Option<Format>,
     /// Whether the first row of an edge list or a matrix holds headings [default: told from the
     /// content]
     #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new())]
     #[arg(hide_possible_values = true)]
-    pub header: Option<bool>,
+    header: Option<bool>,
+    /// What a matrix's row, or a neighbour list's key, is [default: senders]
+    #[arg(long, ignore_case = true, value_parser = one_of::<Rows>())]
+    rows: Option<Rows>,
+}
+
+impl ReadingFlags {
+    pub fn options(&self) -> Options {
+        let Self { undirected, format, header, rows } = *self;
+        Options { format, header, undirected, rows }
+    }
 }
 
 // Another rule or threat than the paper's.
@@ -117,8 +134,8 @@ impl Flags {
     }
 
     fn read(&self, graph: &Path, k: Option<usize>) -> Result<Model> {
-        let Self { f, timing, undirected, format, header, ref faulty, ref variant } = *self;
-        let reading = Options { format, header, undirected };
+        let Self { f, timing, ref faulty, ref variant, ref reading } = *self;
+        let reading = reading.options();
         let model = Model::load(
             graph,
             &Overrides {
@@ -132,6 +149,9 @@ impl Flags {
         )?;
         for note in &model.notes {
             warn(format_args!("note: {}: {note}", input::place(graph)));
+        }
+        if let Some(warning) = &model.warning {
+            warn(format_args!("warning: {}: {warning}", input::place(graph)));
         }
         Ok(model)
     }

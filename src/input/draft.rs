@@ -6,6 +6,8 @@ use std::path::PathBuf;
 
 use itertools::Itertools;
 
+use super::evidence::{Count, Doubts, Form, Weight};
+use super::format::Rows;
 use super::namesake;
 use crate::error::{Result, bail, quoted};
 use crate::graph::Graph;
@@ -32,8 +34,18 @@ pub(super) struct Draft {
     pub weighted: bool,
     /// What had to be assumed.
     notes: Vec<String>,
-    /// How direction was read, if the source does not state it.
+    /// Why edges were read as undirected, if the source does not state it.
     pub direction: Option<&'static str>,
+    /// `None` if the format settles which way an edge runs.
+    pub form: Option<Form>,
+    /// What the user says that a row is.
+    pub rows: Option<Rows>,
+    /// What the source says of all its edges.
+    pub directed: Option<bool>,
+    /// What the source says of its size.
+    pub count: Option<Count>,
+    /// The listed nodes are those of the rows of a matrix that has no labels of its own.
+    pub has_labels: bool,
 }
 
 impl Draft {
@@ -74,8 +86,27 @@ impl Draft {
         }
     }
 
-    pub fn skip_title(&mut self, line: &str) {
-        self.note(&title_note(line));
+    /// The nodes of the rows of a table that calls them by `numbers`.
+    pub fn declare_rows(&mut self, numbers: Vec<String>) -> Result<Vec<usize>> {
+        match (self.has_labels, self.names.len(), numbers.len()) {
+            (false, ..) => numbers.iter().map(|name| self.declare(name)).collect(),
+            (true, listed, rows) if listed == rows => Ok((0..rows).collect()),
+            (true, listed, rows) => bail!("{listed} nodes are listed, for {rows} rows"),
+        }
+    }
+
+    pub fn claim_count(&mut self, nodes: usize, line: usize, weight: Weight) {
+        if self.count.is_none_or(|known| known.weight < weight) {
+            self.count = Some(Count { nodes, line, weight });
+        }
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.closed
+    }
+
+    pub fn mentions(&self) -> usize {
+        self.mentions
     }
 
     pub fn close(&mut self) {
@@ -112,6 +143,59 @@ impl Draft {
     pub fn named_edge(&mut self, from: &str, to: &str, directed: bool) -> Result<()> {
         let (from, to) = (self.node(from)?, self.node(to)?);
         self.edge(from, to, directed)
+    }
+
+    /// The edge between the node of a row and one that the row names.
+    pub fn row_edge(&mut self, own: usize, other: usize) -> Result<()> {
+        match self.rows.unwrap_or_default() {
+            Rows::Senders => self.edge(own, other, true),
+            Rows::Receivers => self.edge(other, own, true),
+        }
+    }
+
+    fn is_mutual(&self, &(from, to): &(usize, usize)) -> bool {
+        self.receivers[to].get(from / 64).is_some_and(|word| word >> (from % 64) & 1 == 1)
+    }
+
+    pub fn is_symmetric(&self) -> bool {
+        self.edges.iter().all(|edge| self.is_mutual(edge))
+    }
+
+    pub fn has_mutual_edge(&self) -> bool {
+        self.edges.iter().any(|edge| self.is_mutual(edge))
+    }
+
+    /// Whether all edges run one way along an order of the nodes: that of their numbers, of their
+    /// first mention, or of the rows.
+    fn is_one_way(&self) -> bool {
+        let mut first_row = vec![usize::MAX; self.names.len()];
+        for (row, &(from, _)) in self.edges.iter().enumerate().rev() {
+            first_row[from] = row;
+        }
+        let numbers = self.names.iter().map(|name| name.parse().ok()).collect();
+        let mut orders =
+            [numbers, Some((0..self.names.len()).collect()), Some(first_row)].into_iter().flatten();
+        orders.any(|rank: Vec<usize>| {
+            self.edges.iter().map(|&(from, to)| rank[from] < rank[to]).all_equal()
+        })
+    }
+
+    pub fn doubts(&self) -> Doubts {
+        let is_open = self.form.is_some() && !self.is_symmetric();
+        let has_rows = self.form != Some(Form::Pairs);
+        let is_stated = self.directed.is_some() || (has_rows && self.rows.is_some());
+        Doubts {
+            may_be_reversed: is_open && has_rows && self.rows.is_none(),
+            may_be_undirected: is_open && !is_stated && self.edges.len() > 1 && self.is_one_way(),
+        }
+    }
+
+    /// The note on a direction that was assumed, where another would give another graph.
+    pub fn assumption(&self) -> Option<&'static str> {
+        let is_stated =
+            |form| if form == Form::Pairs { self.directed.is_some() } else { self.rows.is_some() };
+        let form = self.form.filter(|&form| !is_stated(form) && !self.is_symmetric());
+        form.map(Form::note).or(self.direction.filter(|_| !self.edges.is_empty()))
     }
 
     /// Whether the edge is new.
@@ -154,7 +238,6 @@ impl Draft {
             [counted(self.loops, "loop"), counted(self.repeats, "repeated edge"), weights];
         let dropped = dropped.into_iter().flatten().join(", ");
         let mut notes = std::mem::take(&mut self.notes);
-        notes.extend(self.direction.map(String::from));
         notes.extend(namesake::note(&self.names));
         notes.extend((!dropped.is_empty()).then(|| format!("dropped {dropped}")));
         notes

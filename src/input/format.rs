@@ -11,6 +11,20 @@ pub(crate) struct Options {
     /// Whether the first row of a table holds headings.
     pub header: Option<bool>,
     pub undirected: bool,
+    pub rows: Option<Rows>,
+}
+
+/// What a matrix's row, or a neighbour list's key, is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum Rows {
+    #[default]
+    Senders,
+    Receivers,
+}
+
+impl Named for Rows {
+    const NAMES: &[(Self, &str, &str)] =
+        &[(Self::Senders, "senders", ""), (Self::Receivers, "receivers", "")];
 }
 
 /// What a file holds.

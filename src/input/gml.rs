@@ -10,12 +10,21 @@ use crate::error::{Result, bail, quoted};
 /// How many keys, such as `Creator`, may stand before `graph [` in a file without the ending.
 const PREAMBLE: usize = 8;
 
+/// The entities of the characters from U+00A0 on, by which GML writes ISO 8859-1.
+const LATIN_1: &str = "nbsp iexcl cent pound curren yen brvbar sect uml copy ordf laquo not shy reg \
+    macr deg plusmn sup2 sup3 acute micro para middot cedil sup1 ordm raquo frac14 frac12 frac34 \
+    iquest Agrave Aacute Acirc Atilde Auml Aring AElig Ccedil Egrave Eacute Ecirc Euml Igrave \
+    Iacute Icirc Iuml ETH Ntilde Ograve Oacute Ocirc Otilde Ouml times Oslash Ugrave Uacute Ucirc \
+    Uuml Yacute THORN szlig agrave aacute acirc atilde auml aring aelig ccedil egrave eacute ecirc \
+    euml igrave iacute icirc iuml eth ntilde ograve oacute ocirc otilde ouml divide oslash ugrave \
+    uacute ucirc uuml yacute thorn yuml";
+
 /// Whether `text` opens as GML does.
 pub(super) fn is_gml(text: &str) -> bool {
     let mut parser = Parser { text, rest: text, start: 0 };
     let entries = std::iter::from_fn(|| parser.entry(0).ok().flatten());
     let first_list = entries.take(PREAMBLE).find(|(_, value)| value.is_none());
-    first_list.is_some_and(|(key, _)| key == "graph")
+    first_list.is_some_and(|(key, _)| key.eq_ignore_ascii_case("graph"))
 }
 
 pub(super) fn read(text: &str, draft: &mut Draft) -> Result<()> {
@@ -25,7 +34,7 @@ pub(super) fn read(text: &str, draft: &mut Draft) -> Result<()> {
         draft.direction = Some("read as undirected, since the graph does not say `directed 1`");
     }
     draft.weighted |= graph.weighted;
-    let ids = Ids::declare(graph.nodes, text, draft)?;
+    let ids = Ids::declare(graph.nodes, text, draft)?.by_value();
     graph.edges.iter().try_for_each(|([from, to], offset)| {
         ids.edge([from, to], graph.directed.unwrap_or(false), draft)
             .map_err(|error| at_offset(text, *offset, error))
@@ -41,6 +50,24 @@ struct Listing<'a> {
     edges: Vec<([&'a str; 2], usize)>,
 }
 
+/// The value of a key. One in another letter case is the user's own, unless it is the only one.
+#[derive(Clone, Copy, Default)]
+struct Slot<'a> {
+    value: Option<&'a str>,
+    is_exact: bool,
+}
+
+impl<'a> Slot<'a> {
+    /// Whether the key is new in this letter case.
+    fn offer(&mut self, is_exact: bool, value: &'a str) -> bool {
+        let is_new = self.value.is_none() || is_exact != self.is_exact;
+        if is_exact || !self.is_exact {
+            *self = Self { value: Some(value), is_exact };
+        }
+        is_new
+    }
+}
+
 struct Parser<'a> {
     text: &'a str,
     rest: &'a str,
@@ -53,7 +80,7 @@ impl<'a> Parser<'a> {
         let mut graph = None;
         while let Some((key, value)) = self.entry(0)? {
             match value {
-                None if key != "graph" => self.skip_list(1)?,
+                None if !key.eq_ignore_ascii_case("graph") => self.skip_list(1)?,
                 None if graph.is_some() => bail!("a second graph: give one"),
                 None => graph = Some(self.graph()?),
                 Some(_) => {}
@@ -63,11 +90,16 @@ impl<'a> Parser<'a> {
     }
 
     fn graph(&mut self) -> Result<Listing<'a>> {
-        let mut graph = Listing::default();
+        let (mut graph, mut directed) = (Listing::default(), Slot::default());
         while let Some((key, value)) = self.entry(1)? {
             let offset = self.start;
-            match (key.as_str(), value) {
-                ("directed", Some(value)) => graph.directed = Some(is_directed(value)?),
+            match (key.to_ascii_lowercase().as_str(), value) {
+                ("directed", Some(value)) => {
+                    directed.offer(key == "directed", value);
+                    if key == "directed" {
+                        is_directed(value)?;
+                    }
+                }
                 ("node", None) => {
                     let [Some(id), label, name] = self.values(["id", "label", "name"])? else {
                         bail!("a node has no `id`");
@@ -87,34 +119,33 @@ impl<'a> Parser<'a> {
                     graph.weighted |= weight.or(value).is_some();
                     graph.edges.push(([from, to], offset));
                 }
-                ("node" | "edge", Some(_)) => bail!("expected `[` after `{key}`"),
+                _ if matches!(key, "node" | "edge") => bail!("expected `[` after `{key}`"),
                 (_, None) => self.skip_list(2)?,
                 (_, Some(_)) => {}
             }
         }
-        Ok(graph)
+        Ok(Listing { directed: directed.value.map(is_directed).transpose()?, ..graph })
     }
 
     /// The values of `keys` in the list of a node or an edge.
     fn values<const N: usize>(&mut self, keys: [&str; N]) -> Result<[Option<&'a str>; N]> {
-        let mut values = [None; N];
+        let mut slots = [Slot::default(); N];
         while let Some((key, value)) = self.entry(2)? {
-            match (keys.iter().position(|&wanted| wanted == key), value) {
-                (_, None) if matches!(key.as_str(), "node" | "edge") => {
+            match (keys.iter().position(|wanted| wanted.eq_ignore_ascii_case(key)), value) {
+                (_, None) if matches!(&*key.to_ascii_lowercase(), "node" | "edge") => {
                     bail!("a `]` is missing before `{key}`")
                 }
                 (_, None) => self.skip_list(3)?,
-                (Some(at), _)
-                    if values[at].is_some()
-                        && matches!(key.as_str(), "id" | "source" | "target") =>
-                {
-                    bail!("`{key}` stands twice")
+                (Some(at), Some(value)) => {
+                    let is_new = slots[at].offer(key == keys[at], value);
+                    if !is_new && matches!(keys[at], "id" | "source" | "target") {
+                        bail!("`{key}` stands twice");
+                    }
                 }
-                (Some(at), _) => values[at] = value,
                 (None, _) => {}
             }
         }
-        Ok(values)
+        Ok(slots.map(|slot| slot.value))
     }
 
     fn skip_list(&mut self, depth: usize) -> Result<()> {
@@ -127,8 +158,8 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    /// The next key of the list at `depth`, in lower case, with its value unless it opens a list.
-    fn entry(&mut self, depth: usize) -> Result<Option<(String, Option<&'a str>)>> {
+    /// The next key of the list at `depth`, with its value unless it opens a list.
+    fn entry(&mut self, depth: usize) -> Result<Option<(&'a str, Option<&'a str>)>> {
         let key = match self.token()? {
             "" if depth == 0 => return Ok(None),
             "]" if depth > 0 => return Ok(None),
@@ -141,7 +172,7 @@ impl<'a> Parser<'a> {
             "[" => None,
             value => Some(value.trim_matches('"')),
         };
-        Ok(Some((key.to_ascii_lowercase(), value)))
+        Ok(Some((key, value)))
     }
 
     /// A bracket, a string with its quotes, or a word. At the end it is empty.
@@ -175,6 +206,9 @@ fn unescape(text: &str) -> Cow<'_, str> {
         "apos" => Some('\''),
         "lt" => Some('<'),
         "gt" => Some('>'),
+        _ if !entity.starts_with('#') => {
+            LATIN_1.split(' ').zip('\u{a0}'..).find_map(|(name, c)| (name == entity).then_some(c))
+        }
         _ => char::from_u32(match entity.strip_prefix("#x") {
             Some(hex) => u32::from_str_radix(hex, 16).ok()?,
             None => entity.strip_prefix('#')?.parse().ok()?,

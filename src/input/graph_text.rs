@@ -3,24 +3,49 @@
 use std::borrow::Cow;
 use std::path::Path;
 
-use super::{Draft, Format, Options, dot, gml, graph6, graphml, json, model_keys, table, text};
+use super::draft::title_note;
+use super::evidence::Form;
+use super::{
+    Draft, Format, Options, Rows, claims, dot, foreign, gml, graph6, graphml, literal, model_keys,
+    table, text,
+};
 use crate::error::{Result, bail};
 
 /// A text that is ready for its reader.
 pub(super) struct GraphText<'a> {
     pub text: Cow<'a, str>,
-    /// `None` for a table, whose shape tells the rest.
+    /// `None` for a table or a literal, whose shape tells the rest.
     pub format: Option<Format>,
     /// The line that stood above a format that has no titles.
     pub title: Option<String>,
     options: Options,
+    /// In lower case.
+    ending: String,
 }
 
 impl<'a> GraphText<'a> {
     /// The format is the one in `options`, or else told by the opening, or else by the ending.
     pub fn new(text: &'a str, path: &Path, options: Options) -> Result<Self> {
         let mut text = text::tidy(text)?;
+        let ending = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
+        let format_of_opening = |text: &str| {
+            let is_script = || match &*ending {
+                _ if options.format == Some(Format::Model) => false,
+                "toml" => false,
+                "py" | "m" => true,
+                _ if literal::is_literal(text) => model_keys::is_script(text),
+                _ => text
+                    .lines()
+                    .find(|line| line.contains('=') && !line.starts_with('#'))
+                    .is_some_and(claims::is_count),
+            };
+            format_of_opening(text).filter(|&format| format != Format::Model || !is_script())
+        };
         let (mut opening, mut title) = (format_of_opening(&text), None);
+        if opening.is_none() {
+            foreign::refuse_content(&text)?;
+            options.format.map_or_else(|| foreign::refuse_ending(&ending), |_| Ok(()))?;
+        }
         if opening.is_none()
             && let Some((line, rest)) = split_title(&text)
             && let Some(format) = format_of_opening(rest)
@@ -30,31 +55,58 @@ impl<'a> GraphText<'a> {
             (opening, title) = (Some(format), Some(line.to_owned()));
             text = (blank + rest).into();
         }
-        let is_list = text.trim_start().starts_with('[');
-        let ending = Format::of_ending(path).filter(|&format| format != Format::Json || !is_list);
+        let is_list = text.trim_start().starts_with('[') || text.starts_with(">> ");
         let broken_graph6 =
             || (!is_list && graph6::resembles_graph6(&text)).then_some(Format::Graph6);
-        let format = options.format.or(opening).or(ending).or_else(broken_graph6);
-        Ok(Self { text, format, title, options })
+        let format = options.format.or(opening).or(Format::of_ending(path)).or_else(broken_graph6);
+        Ok(Self { text, format, title, options, ending })
     }
 
-    pub fn read_graph(&self, draft: &mut Draft) -> Result<()> {
-        let text = &*self.text;
-        self.title.iter().for_each(|title| draft.skip_title(title));
+    /// Reads into copies of `draft`: one, or one for each graph of a sequence.
+    pub fn read(&self, mut draft: Draft) -> Result<Vec<Draft>> {
+        let (text, options) = (&*self.text, self.options);
+        match (&self.title, self.format) {
+            (Some(title), Some(Format::Json)) => claims::skip_title(title, 1, &mut draft),
+            (title, _) => title.iter().for_each(|title| draft.note(&title_note(title))),
+        }
         if text.trim().is_empty() {
             bail!("the graph is empty: there is no text");
         }
-        match self.format {
-            Some(Format::Model) => bail!("this is a model, where a graph is needed"),
-            Some(Format::Dot) => dot::read(text, draft),
-            Some(Format::Graphml) => graphml::read(text, draft),
-            Some(Format::Gml) => gml::read(text, draft),
-            Some(Format::Json) => json::read(text, draft),
-            Some(Format::Graph6 | Format::Digraph6) => graph6::read(text, draft),
-            Some(Format::Edges | Format::Adjlist | Format::Matrix | Format::Laplacian) | None => {
-                table::read(text, self.format, self.options, draft)
+        draft.rows = options.rows;
+        let one = |read: &dyn Fn(&str, &mut Draft) -> Result<()>, mut draft| {
+            read(text, &mut draft).map(|()| vec![draft])
+        };
+        let table = |text: &str, draft: &mut Draft| table::read(text, self.format, options, draft);
+        let of_literal =
+            Options { format: self.format.filter(|&format| format != Format::Json), ..options };
+        // MATLAB prints a matrix under a line `A =`.
+        let assigns = |line: &str| {
+            line.split(['#', '%'])
+                .next()
+                .is_some_and(|code| code.contains('=') && !code.trim_end().ends_with('='))
+        };
+        let mut drafts = match (self.format, &*self.ending) {
+            (Some(Format::Model), _) => bail!("this is a model, where a graph is needed"),
+            (Some(Format::Dot), _) => one(&dot::read, draft),
+            (Some(Format::Graphml), _) => one(&graphml::read, draft),
+            (Some(Format::Gml), _) => one(&gml::read, draft),
+            (Some(Format::Graph6 | Format::Digraph6), _) => one(&graph6::read, draft),
+            (Some(Format::Json), _) => literal::read(text, of_literal, draft),
+            _ if text.starts_with(table::EDGE_LIST_MARK) => one(&table, draft),
+            (_, "py" | "m") if text.lines().any(assigns) => literal::read(text, of_literal, draft),
+            _ if literal::is_yaml(text) => literal::read_yaml(text, of_literal, draft),
+            _ if literal::is_literal(text) => literal::read(text, of_literal, draft),
+            _ => one(&table, draft),
+        }?;
+        for draft in &mut drafts {
+            claims::settle(draft, options.undirected)?;
+            if options.rows == Some(Rows::Receivers)
+                && draft.form.is_none_or(|form| form == Form::Pairs)
+            {
+                draft.note("--rows does nothing here: this is no matrix and no neighbour list");
             }
         }
+        Ok(drafts)
     }
 }
 

@@ -10,6 +10,7 @@ use super::ids::{Ids, Listed, is_directed};
 use super::text::at_offset;
 use super::{Draft, require_shallow};
 use crate::error::{Error, Result, bail, printable, quoted};
+use crate::limits;
 
 /// Attributes of one element, and namespaces in scope. The parser compares each with all others.
 const ATTRIBUTES: usize = 256;
@@ -60,14 +61,15 @@ fn gather<'a>(graph: Node<'a, 'a>, parts: &mut Vec<Part<'a>>) {
     }
 }
 
-/// The nodes, or the one that has no id. A group counts only if an edge ends at it.
+/// The nodes, or the one that has no id. A group with members counts only if an edge ends at it.
 fn nodes<'a>(root: Node<'a, 'a>, parts: &[Part<'a>]) -> Result<Vec<Listed<'a>>, Node<'a, 'a>> {
     let elements = || parts.iter().map(|part| part.element);
     let ends: HashSet<_> = elements()
         .flat_map(|edge| [attribute(edge, "source"), attribute(edge, "target")])
         .collect();
     let counts = |node: &Node<'_, '_>| {
-        children(*node, "graph").next().is_none() || ends.contains(&attribute(*node, "id"))
+        children(*node, "graph").all(|group| children(group, "node").next().is_none())
+            || ends.contains(&attribute(*node, "id"))
     };
     let names = keys(root, &["name", "label"]);
     let listed = |node: Node<'a, 'a>| {
@@ -76,7 +78,7 @@ fn nodes<'a>(root: Node<'a, 'a>, parts: &[Part<'a>]) -> Result<Vec<Listed<'a>>, 
         let is_generated = id
             .split("::")
             .all(|part| part.strip_prefix('n').is_some_and(|number| number.parse::<u32>().is_ok()));
-        let drawn = || node.descendants().find(|inner| is(*inner, "NodeLabel"))?.text();
+        let drawn = || node.descendants().find(|inner| inner.has_tag_name("NodeLabel"))?.text();
         let label = is_generated.then(|| data(node, &names).or_else(drawn)).flatten();
         Ok(Listed { id: id.into(), label: label.map(Cow::from), offset: node.range().start })
     };
@@ -106,8 +108,17 @@ fn edge(part: &Part<'_>, ids: &Ids<'_>, draft: &mut Draft) -> Result<()> {
     ids.edge([from, to], directed, draft)
 }
 
+/// Whether `element` is GraphML's `name`, and not one of the same name from another namespace.
 fn is(element: Node<'_, '_>, name: &str) -> bool {
-    element.tag_name().name().eq_ignore_ascii_case(name)
+    let tag = element.tag_name();
+    tag.name().eq_ignore_ascii_case(name) && is_own(tag.namespace(), element)
+}
+
+fn is_own(namespace: Option<&str>, element: Node<'_, '_>) -> bool {
+    let of_root = || element.ancestors().filter(Node::is_element).last()?.tag_name().namespace();
+    namespace.is_none_or(|name| {
+        name.is_empty() || name.contains("graphml.graphdrawing.org") || Some(name) == of_root()
+    })
 }
 
 fn children<'a>(parent: Node<'a, 'a>, name: &'static str) -> impl Iterator<Item = Node<'a, 'a>> {
@@ -115,10 +126,10 @@ fn children<'a>(parent: Node<'a, 'a>, name: &'static str) -> impl Iterator<Item 
 }
 
 fn attribute<'a>(element: Node<'a, '_>, name: &str) -> Option<&'a str> {
-    let mut attributes = element.attributes();
-    attributes
-        .find(|found| found.name().eq_ignore_ascii_case(name))
-        .map(|found| found.value().trim())
+    let own = || element.attributes().filter(|found| is_own(found.namespace(), element));
+    let exact = own().find(|found| found.name() == name);
+    let found = exact.or_else(|| own().find(|found| found.name().eq_ignore_ascii_case(name)));
+    found.map(|found| found.value().trim())
 }
 
 /// The ids of the keys with one of these names.
@@ -154,10 +165,11 @@ fn declaration_first(text: &str) -> Cow<'_, str> {
     }
 }
 
-/// Refuses what would make parsing slow or deep: entities, nesting, and attributes by the thousand.
+/// Refuses what would make parsing slow or deep: entities that grow, nesting, and attributes by the thousand.
 fn require_tame(text: &str) -> Result<()> {
     // For each open element, the namespaces in scope.
     let (mut open, mut rest) = (vec![0], text);
+    let (mut entities, mut references) = (0, None);
     while let Some(start) = rest.find('<') {
         let tag = &rest[start..];
         let at = |error: Error| at_offset(text, text.len() - tag.len(), error);
@@ -168,7 +180,13 @@ fn require_tame(text: &str) -> Result<()> {
             continue;
         }
         if tag.starts_with("<!ENTITY") {
-            return Err(at(Error::new("XML entities are not read: write them out")));
+            entities += 1;
+            let references = *references.get_or_insert_with(|| text.matches('&').count());
+            let most = (limits::GRAPH_BYTES as usize / references.max(1)).min(ATTRIBUTES);
+            if entities > ATTRIBUTES || !is_plain_entity(tag, most) {
+                let cause = "XML entities are read only if they are few, short and plain text: write them out";
+                return Err(at(Error::new(cause)));
+            }
         }
         let (length, attributes) = measure(tag);
         let (tag, after) = tag.split_at(length);
@@ -185,6 +203,22 @@ fn require_tame(text: &str) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// Whether `<!ENTITY name "value">` has at most `most` bytes of text, and no markup or other entity.
+fn is_plain_entity(tag: &str, most: usize) -> bool {
+    let Some((name, rest)) = tag.split_once(['"', '\'']) else { return false };
+    let value = rest.split(char::from(tag.as_bytes()[name.len()])).next().unwrap_or(rest);
+    let is_character = |reference: &str| {
+        reference.starts_with('#')
+            && !["#38", "#60", "#x26", "#x3", "#0", "#x0"]
+                .iter()
+                .any(|sign| reference.starts_with(sign))
+    };
+    name.split_whitespace().count() == 2
+        && value.len() <= most
+        && !value.contains('<')
+        && value.split('&').skip(1).all(is_character)
 }
 
 /// The length of the tag that begins `text`, without its `>`, and its number of attributes.

@@ -17,7 +17,11 @@ pub(super) struct Listed<'a> {
 }
 
 /// The draft's node for each id.
-pub(super) struct Ids<'a>(HashMap<Cow<'a, str>, usize>);
+pub(super) struct Ids<'a> {
+    by_text: HashMap<Cow<'a, str>, usize>,
+    /// Empty where ids are text.
+    by_value: HashMap<i64, usize>,
+}
 
 impl<'a> Ids<'a> {
     /// Declares the nodes: by their labels if each has its own, and otherwise by their ids.
@@ -40,17 +44,32 @@ impl<'a> Ids<'a> {
             };
             add().map_err(|error| at_offset(text, offset, error))?;
         }
-        Ok(Self(ids))
+        Ok(Self { by_text: ids, by_value: HashMap::new() })
+    }
+
+    /// For ids that are numbers, so that `+1`, `01` and `1.0` all refer to the node `1`.
+    pub fn by_value(self) -> Self {
+        let ids = self.by_text.iter().sorted_by_key(|(_, node)| **node).rev();
+        Self { by_value: ids.filter_map(|(id, &node)| Some((whole(id)?, node))).collect(), ..self }
     }
 
     pub fn edge(&self, [from, to]: [&str; 2], directed: bool, draft: &mut Draft) -> Result<()> {
         let node = |id: &str| {
             let unknown =
                 || Error::new(format!("unknown node {}: no node has this id", quoted(id)));
-            self.0.get(id).copied().ok_or_else(unknown)
+            self.by_text
+                .get(id)
+                .or_else(|| self.by_value.get(&whole(id)?))
+                .copied()
+                .ok_or_else(unknown)
         };
         draft.edge(node(from)?, node(to)?, directed)
     }
+}
+
+fn whole(text: &str) -> Option<i64> {
+    let number = text.parse::<f64>().ok()?;
+    (number.fract() == 0.0 && number.abs() < 1e15).then_some(number as i64)
 }
 
 /// Reads `true`, `1`, `false` or `0`, in any letter case.

@@ -3,21 +3,26 @@
 //! Bytes become text in [`text`], [`graph_text`] tells its [`Format`], one reader for each format
 //! fills a [`Draft`], and [`Model`] adds what a model file and the flags say about the graph.
 
+mod claims;
+mod direction;
 mod dot;
 mod draft;
+mod evidence;
 mod export;
+mod foreign;
 mod format;
 mod gml;
 pub(crate) mod graph6;
 mod graph_text;
 mod graphml;
 mod ids;
-mod json;
+mod literal;
 mod model;
 mod model_file;
 mod model_keys;
 mod model_network;
 mod namesake;
+mod stored;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -30,8 +35,9 @@ use std::path::Path;
 
 use draft::Draft;
 pub(crate) use export::Export;
-pub(crate) use format::{Format, Options};
+pub(crate) use format::{Format, Options, Rows};
 pub use model::Model;
+pub(crate) use stored::read_document;
 use text::require_shallow;
 pub(crate) use text::{place, read_text};
 pub(crate) use variant::{Nodes, Variant};

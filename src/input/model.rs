@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::graph_text::GraphText;
 use super::variant::names_in;
 use super::written::{Expectations, Overrides, Written};
-use super::{Draft, Format, Options, draft, json, model_file, text};
+use super::{Draft, Format, Options, direction, draft, model_file, stored, text};
 use crate::error::{Error, Result, bail, quoted};
 use crate::graph::{Graph, family};
 use crate::limits;
@@ -33,6 +33,8 @@ pub struct Model {
     pub(crate) expect: Expectations,
     /// What was assumed or dropped in reading.
     pub(crate) notes: Vec<String>,
+    /// A doubt about the direction of the edges, where the condition's verdict depends on it.
+    pub(crate) warning: Option<String>,
     /// The files that it was read from, with `-` for standard input.
     pub(crate) files: Vec<PathBuf>,
 }
@@ -97,10 +99,9 @@ impl Model {
         Ok(model)
     }
 
-    pub(super) fn from_text(text: &str, path: &Path, flags: &Overrides) -> Result<Self> {
+    pub(crate) fn from_text(text: &str, path: &Path, flags: &Overrides) -> Result<Self> {
         let source = GraphText::new(text, path, flags.reading)?;
-        let stored =
-            (source.format == Some(Format::Json)).then(|| json::stored_system(&source.text));
+        let stored = (source.format == Some(Format::Json)).then(|| stored::system(&source.text));
         let written = if source.format == Some(Format::Model) {
             let mut written = model_file::read(&source.text, path.parent().unwrap_or(path), flags)?;
             written.notes.splice(..0, source.title.as_deref().map(draft::title_note));
@@ -114,9 +115,7 @@ impl Model {
                 .extend(is_unasked.then(|| "the document has f = 0; -f overrides it".into()));
             written
         } else {
-            let mut draft = Draft::default();
-            source.read_graph(&mut draft)?;
-            Written::of_drafts(&mut [draft], flags.reading.undirected)?
+            Written::of_drafts(&mut source.read(Draft::default())?, flags.reading.undirected)?
         };
         written.under(flags, path)
     }
@@ -138,15 +137,23 @@ impl Written {
         let faulty = flags.faulty.as_ref().map(|list| names_in(list, &self.graphs[0]));
         self.drop_expectations(flags, faulty.as_deref());
         let f = flags.f.or(self.f);
-        let mut system = match self.periodic {
-            true => System::periodic(self.graphs, f.unwrap_or(0))?,
-            false => System::new(self.graphs.swap_remove(0), f.unwrap_or(0))?,
+        let (variant, faulty) = (flags.variant.clone().or(self.variant), faulty.or(self.faulty));
+        let build = |mut graphs: Vec<Graph>| {
+            let system = match self.periodic {
+                true => System::periodic(graphs, f.unwrap_or(0))?,
+                false => System::new(graphs.swap_remove(0), f.unwrap_or(0))?,
+            };
+            let system = system.with_timing(flags.timing.or(self.timing).unwrap_or_default())?;
+            match (variant.applied_to(system)?, &faulty) {
+                (system, Some(names)) => {
+                    system.with_faulty(names).map_err(|error| error.at("--faulty"))
+                }
+                (system, None) => Ok(system),
+            }
         };
-        system = system.with_timing(flags.timing.or(self.timing).unwrap_or_default())?;
-        system = flags.variant.clone().or(self.variant).applied_to(system)?;
-        if let Some(names) = faulty.or(self.faulty) {
-            system = system.with_faulty(&names).map_err(|error| error.at("--faulty"))?;
-        }
+        let system = build(self.graphs)?;
+        let warning = direction::warning(&system, f.is_some(), self.doubts, build);
+        self.notes.extend(self.assumption.filter(|_| warning.is_none()).map(String::from));
         Ok(Model {
             name: source.to_string_lossy().into(),
             description: self.description,
@@ -156,6 +163,7 @@ impl Written {
             gap: self.gap,
             expect: self.expect,
             notes: self.notes,
+            warning,
             files: self.files,
         })
     }

@@ -20,7 +20,7 @@ use crate::named::Named;
 use crate::number::{Rational, UBig};
 use crate::protocol::{Rule, System, Timing, Weights};
 
-/// Version 2 adds the keys of the rule and the threat. A model need not state its version.
+/// Version 2 adds `rows` and the keys of the rule and the threat. A model need not state its version.
 const VERSION: usize = 2;
 /// Parsing TOML takes some fifty times its size in memory. A larger graph goes in a file of its own.
 const BYTES: u64 = 8 << 20;
@@ -47,6 +47,7 @@ pub(super) fn read(text: &str, folder: &Path, flags: &Overrides) -> Result<Writt
 
     let f = model.read("f", |field| field.count(0..=limits::NODES))?;
     let k = model.read("k", |field| field.count(1..=limits::ROUNDS))?;
+    let rows = model.read("rows", choice)?;
     let network = Network {
         folder,
         f: flags.f.or(f),
@@ -55,6 +56,7 @@ pub(super) fn read(text: &str, folder: &Path, flags: &Overrides) -> Result<Writt
             format: model.read("format", format)?,
             header: flags.reading.header.or(model.read("header", Field::boolean)?),
             undirected: model.read("undirected", Field::boolean)?.unwrap_or(false),
+            rows: flags.reading.rows.or(rows),
         },
     };
     let mut drafts = network.drafts(&model)?;
@@ -63,7 +65,10 @@ pub(super) fn read(text: &str, folder: &Path, flags: &Overrides) -> Result<Writt
     Ok(Written {
         variant: variant(&model, &written.graphs, flags.timing.or(timing), &flags.variant)?,
         description: model.read("description", Field::string)?.map(String::from),
-        periodic: model.get("sequence").is_some(),
+        periodic: written.periodic || model.get("sequence").is_some(),
+        reversed: flags.reading.rows.is_some_and(|flag| flag != rows.unwrap_or_default()),
+        // The format of models states the direction.
+        assumption: None,
         timing,
         gap: model.read("gap", size)?,
         faulty: model.read("faulty", |field| faulty(field, &written.graphs[0]))?,

@@ -1,6 +1,6 @@
 //! The keys of a TOML model, by which a text is known to be one.
 
-pub(super) const KEYS: [&str; 20] = [
+pub(super) const KEYS: [&str; 21] = [
     "version",
     "description",
     "graph",
@@ -10,6 +10,7 @@ pub(super) const KEYS: [&str; 20] = [
     "undirected",
     "format",
     "header",
+    "rows",
     "f",
     "k",
     "gap",
@@ -38,4 +39,34 @@ pub(super) fn is_model(text: &str) -> bool {
     let lines =
         text.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
     lines.map_while(key).any(is_key)
+}
+
+/// Whether a text that [`is_model`] is rather Python or MATLAB, whose variables have the names of
+/// keys. One with a key that only a model would have stays a model, so that the key is not lost.
+pub(super) fn is_script(text: &str) -> bool {
+    const SHARED: [&str; 6] = ["graph", "edges", "nodes", "weights", "f", "k"];
+    let (mut has_network, mut has_foreign_network, mut has_other_literal) = (false, false, false);
+    let mut rest = text;
+    for line in text.split_inclusive('\n') {
+        if line.trim().trim_matches(['[', ']']).eq_ignore_ascii_case("sequence") {
+            return false;
+        }
+        if let Some((key, _)) = line.split_once('=').filter(|_| !line.trim_start().starts_with('#'))
+        {
+            let opening = rest[key.len() + 1..].chars().take(200).filter(|c| !c.is_whitespace());
+            let opening: String = opening.take(2).collect();
+            let is_text = opening.starts_with(['"', '\'', '“', '‘']);
+            match key.trim().to_ascii_lowercase().as_str() {
+                key if is_key(key) && !SHARED.contains(&key) => return false,
+                "graph" | "edges" if is_text => return false,
+                "edges" if matches!(&*opening, "[[" | "[]" | "[#") => has_network = true,
+                "graph" | "edges" | "n" | "num_nodes" | "directed" => has_foreign_network = true,
+                key => has_other_literal |= key != "nodes" && line.contains(['[', '{']),
+            }
+        }
+        let code = line.split('#').next().unwrap_or(line).trim();
+        has_foreign_network |= code.ends_with([';', ')']) || code.starts_with("import ");
+        rest = &rest[line.len()..];
+    }
+    has_foreign_network || (has_other_literal && !has_network)
 }

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::graph_text::GraphText;
 use super::toml_field::{Field, Table};
-use super::{Draft, Format, Options, draft, table, text};
+use super::{Draft, Format, Options, claims, draft, literal, table, text};
 use crate::error::{Error, Result, bail};
 use crate::graph::{Graph, family};
 use crate::limits;
@@ -27,7 +27,7 @@ impl Network<'_> {
         })?;
         let drafts = match field.key {
             "sequence" => self.sequence(field)?,
-            _ => vec![self.draft(field)?],
+            _ => self.read(field)?,
         };
         let graphs = draft::finish(&drafts).map_err(|cause| field.error(cause))?;
         let partial =
@@ -50,35 +50,41 @@ impl Network<'_> {
         for table in tables {
             let keys = ["graph", "edges"];
             let source = one_of(&table.table(&keys)?, &keys)?;
-            let draft =
-                self.draft(source.ok_or_else(|| table.error("give `graph` or `edges`"))?)?;
-            edges += draft.edge_count();
+            let more = self.read(source.ok_or_else(|| table.error("give `graph` or `edges`"))?)?;
+            edges += more.iter().map(Draft::edge_count).sum::<usize>();
             if edges > limits::EDGES {
                 return Err(table.error(format_args!("over the limit of {} edges", limits::EDGES)));
             }
-            drafts.push(draft);
+            drafts.extend(more);
+            if drafts.len() > limits::PERIOD {
+                return Err(
+                    table.error(format_args!("over the limit of {} graphs", limits::PERIOD))
+                );
+            }
         }
         Ok(drafts)
     }
 
-    fn draft(&self, field: Field<'_>) -> Result<Draft> {
+    /// The graph of `field`, or the sequence that its file holds.
+    fn read(&self, field: Field<'_>) -> Result<Vec<Draft>> {
         let mut draft = self.nodes.clone();
-        if field.key == "graph" {
-            self.named(field.string()?.trim(), &mut draft).map_err(|cause| field.error(cause))?;
+        draft.rows = self.options.rows;
+        let mut drafts = if field.key == "graph" {
+            self.named(field.string()?.trim(), draft).map_err(|cause| field.error(cause))?
         } else {
             self.inline(field, &mut draft)?;
-        }
-        // The format of models states the direction.
-        draft.direction = None;
+            draft.directed = Some(true);
+            vec![draft]
+        };
         if self.options.undirected {
-            draft.make_undirected();
+            drafts.iter_mut().for_each(Draft::make_undirected);
         }
-        Ok(draft)
+        Ok(drafts)
     }
 
-    fn named(&self, name: &str, draft: &mut Draft) -> Result<()> {
+    fn named(&self, name: &str, mut draft: Draft) -> Result<Vec<Draft>> {
         if family::is_family(name) {
-            return draft.add_graph(&Graph::family(name, self.f)?);
+            return draft.add_graph(&Graph::family(name, self.f)?).map(|()| vec![draft]);
         }
         if matches!(name, "" | "-") {
             bail!("expected a family or the path of a graph file");
@@ -87,8 +93,7 @@ impl Network<'_> {
         let (text, note) = text::read_noting(&path, limits::GRAPH_BYTES)?;
         draft.file = Some(path.clone());
         note.iter().for_each(|note| draft.note(note));
-        let read =
-            GraphText::new(&text, &path, self.options).and_then(|file| file.read_graph(draft));
+        let read = GraphText::new(&text, &path, self.options).and_then(|file| file.read(draft));
         read.map_err(|error| in_model_terms(&error).at(text::place(&path)))
     }
 
@@ -99,7 +104,12 @@ impl Network<'_> {
             let header = self.options.header.or((!table::has_headings(list)).then_some(false));
             let options = Options { header, ..self.options };
             let read = |list: &str, draft: &mut Draft| {
-                table::read(list, options.format.or(Some(Format::Edges)), options, draft)
+                let format = options.format.or(Some(Format::Edges));
+                match literal::is_literal(list) {
+                    true => literal::read_one(list, Options { format, ..options }, draft)?,
+                    false => table::read(list, format, options, draft)?,
+                }
+                claims::settle(draft, options.undirected)
             };
             return read(list, draft).or_else(|_| {
                 // Again, with empty lines in front, so that the error counts lines as the model

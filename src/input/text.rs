@@ -12,6 +12,8 @@ use crate::limits;
 
 /// How deep brackets, subgraphs and elements may nest.
 const NESTING: usize = 100;
+const MAT_FILE: &str =
+    "this is a MATLAB MAT-file: save the matrix as text, as with `writematrix(A, 'A.csv')`";
 
 /// The text of a file, or of standard input for `-`. Clean UTF-8 is not copied.
 pub(crate) fn read_text(path: &Path, limit: u64) -> Result<String> {
@@ -20,6 +22,12 @@ pub(crate) fn read_text(path: &Path, limit: u64) -> Result<String> {
 
 /// The same, with a note if the encoding had to be assumed.
 pub(super) fn read_noting(path: &Path, limit: u64) -> Result<(String, Option<String>)> {
+    let is_mat = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("mat"));
+    let decode = |bytes: Vec<u8>| match is_mat && bytes.starts_with(&[0]) {
+        // Version 4 has no mark of its own.
+        true => bail!("{MAT_FILE}"),
+        false => decode(bytes),
+    };
     read_bytes(path, limit).and_then(decode).map_err(|error| error.at(place(path)))
 }
 
@@ -106,6 +114,12 @@ fn refuse_binary(bytes: &[u8]) -> Result<()> {
             bail!("this is a workbook or an archive: save the table as CSV, or unpack it")
         }
         [0x93, b'N', b'U', b'M', ..] => bail!("this is a binary numpy array: use numpy.savetxt"),
+        [b'M', b'A', b'T', b'L', b'A', b'B', b' ', b'5' | b'7', b'.', ..] => {
+            bail!("{MAT_FILE}")
+        }
+        [0x89, b'H', b'D', b'F', ..] | [0x80, 2..=5, ..] => {
+            bail!("this is HDF5 or a Python pickle: save the matrix or the edges as text")
+        }
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
             bail!("this is UTF-32: save it as UTF-8")
         }

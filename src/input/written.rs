@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use itertools::Itertools;
 
+use super::evidence::Doubts;
 use super::variant::{Nodes, Variant};
 use super::{Draft, Options, draft};
 use crate::error::Result;
@@ -47,6 +48,11 @@ pub(super) struct Written {
     pub graphs: Vec<Graph>,
     /// Whether `--undirected` has added edges to `graphs`.
     pub redirected: bool,
+    /// Whether `--rows` has turned the model's own graphs round.
+    pub reversed: bool,
+    pub doubts: Doubts,
+    /// The note on a direction that was assumed.
+    pub assumption: Option<&'static str>,
     pub periodic: bool,
     pub f: Option<usize>,
     pub k: Option<usize>,
@@ -66,8 +72,15 @@ impl Written {
         if undirected {
             drafts.iter_mut().for_each(Draft::make_undirected);
         }
+        let doubts = drafts.iter().map(Draft::doubts).collect_vec();
         Ok(Self {
             graphs: draft::finish(drafts)?,
+            periodic: drafts.len() > 1,
+            doubts: Doubts {
+                may_be_reversed: doubts.iter().any(|doubts| doubts.may_be_reversed),
+                may_be_undirected: doubts.iter().all(|doubts| doubts.may_be_undirected),
+            },
+            assumption: drafts.iter().find_map(Draft::assumption),
             redirected: edges(drafts) != before,
             notes: drafts.iter_mut().flat_map(Draft::take_notes).unique().collect(),
             files: drafts.iter().filter_map(|draft| draft.file.clone()).collect(),
@@ -105,6 +118,7 @@ impl Written {
             ("--timing", flags.timing.is_some_and(|flag| flag != self.timing.unwrap_or_default())),
             ("--faulty", faulty.is_some_and(|names| !as_written(names))),
             ("--undirected", self.redirected),
+            ("--rows", self.reversed),
         ];
         let changes =
             changes.into_iter().chain(flags.variant.changes(&self.variant, &self.graphs[0]));

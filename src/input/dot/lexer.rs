@@ -34,11 +34,15 @@ pub struct Lexer<'a> {
     rest: &'a str,
     /// Where the last token, or the fault, begins.
     pub start: usize,
+    /// The last token was `=`, so the next is no node.
+    is_at_value: bool,
+    /// The first name without quotes that has a space in it.
+    pub spaced_name: Option<&'a str>,
 }
 
 impl<'a> Lexer<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { text, rest: text, start: 0 }
+        Self { text, rest: text, start: 0, is_at_value: false, spaced_name: None }
     }
 
     pub fn token(&mut self) -> Result<Token<'a>> {
@@ -47,15 +51,14 @@ impl<'a> Lexer<'a> {
             return Ok(Token::End);
         }
         self.start = self.text.len() - self.rest.len();
+        let is_value = std::mem::replace(&mut self.is_at_value, self.rest.starts_with('='));
         if let Some(sign) = SIGNS.into_iter().find(|sign| self.rest.starts_with(sign)) {
             self.take(sign.len());
             Ok(Token::Fixed(sign))
-        } else if self.rest.starts_with('"') {
+        } else if self.rest.starts_with(['"', '<']) {
             self.joined_strings().map(|id| Token::Id(id.into()))
-        } else if self.rest.starts_with('<') {
-            self.markup().map(|id| Token::Id(id.into()))
         } else {
-            self.word()
+            self.word(is_value)
         }
     }
 
@@ -82,18 +85,21 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    /// `"a" + "b"`.
+    /// `"a" + "b"`, also with `<…>` for either.
     fn joined_strings(&mut self) -> Result<String> {
         let mut id = String::new();
         loop {
-            self.string(&mut id)?;
+            match self.rest.starts_with('<') {
+                true => id.push_str(self.markup()?),
+                false => self.string(&mut id)?,
+            }
             self.skip_comments()?;
             if !self.rest.starts_with('+') {
                 return Ok(id);
             }
             self.take(1);
             self.skip_comments()?;
-            if !self.rest.starts_with('"') {
+            if !self.rest.starts_with(['"', '<']) {
                 bail!("expected text in quotes after `+`");
             }
         }
@@ -130,18 +136,27 @@ impl<'a> Lexer<'a> {
         bail!("a `<` is never closed")
     }
 
-    fn word(&mut self) -> Result<Token<'a>> {
-        let is_letter = |c: char| {
-            c.is_ascii_alphanumeric() || "_.".contains(c) || !(c.is_ascii() || is_space(c))
-        };
+    fn word(&mut self, is_value: bool) -> Result<Token<'a>> {
+        let is_letter = |c: char| c.is_ascii_alphanumeric() || "_.".contains(c) || !c.is_ascii();
         let sign = usize::from(self.rest.starts_with('-'));
+        let run = |is_part: &dyn Fn(char) -> bool| {
+            &self.rest
+                [..self.rest[sign..].find(|c| !is_part(c)).map_or(self.rest.len(), |at| at + sign)]
+        };
+        // To Graphviz a space outside ASCII is a letter. One at the end of a name, or behind a
+        // keyword or a number, has come along from a web page.
+        let first = run(&|c| is_letter(c) && !is_space(c));
+        let is_whole = KEYWORDS.iter().any(|keyword| keyword.eq_ignore_ascii_case(first))
+            || !first.starts_with(|c: char| c.is_alphabetic() || c == '_' || !c.is_ascii());
         let length =
-            self.rest[sign..].find(|c| !is_letter(c)).map_or(self.rest.len(), |at| at + sign);
+            if is_whole { first.len() } else { run(&is_letter).trim_end_matches(is_space).len() };
         if length == sign {
             bail!("unexpected {}", quoted(self.rest.lines().next().unwrap_or_default()));
         }
+        let is_spaced = length > first.len() && !is_value;
         let word = self.take(length);
-        if let Some(sign) = word.chars().find(|c| TYPOGRAPHY.contains(c)) {
+        self.spaced_name = self.spaced_name.or(is_spaced.then_some(word));
+        if let Some(sign) = word.chars().find(|c| !is_value && TYPOGRAPHY.contains(c)) {
             bail!("DOT has no `{sign}`: write plain quotes, `->` and `--`");
         }
         let body = &word[sign..];

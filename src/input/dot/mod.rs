@@ -3,12 +3,14 @@
 //! Every mention of a node goes into one log, and a subgraph is a list of stretches of that log.
 //! Its nodes are gathered only when an edge ends at it, so nesting costs nothing.
 
+mod edges;
 mod lexer;
 
 use std::borrow::Cow;
 use std::collections::HashMap;
 use std::ops::Range;
 
+use edges::{Arrows, Edges, Stated};
 use itertools::{Itertools, iproduct};
 use lexer::{Lexer, Token};
 
@@ -35,19 +37,11 @@ pub(super) fn id(name: &str) -> Option<String> {
     (Lexer::new(&written).token() == Ok(Token::Id(name.into()))).then_some(written)
 }
 
-/// Which way an edge's arrowheads point.
-#[derive(Clone, Copy, PartialEq)]
-enum Direction {
-    Forward,
-    Back,
-    Both,
-}
-
 /// The graph or a subgraph.
 struct Scope {
     parent: usize,
     /// Set by `edge [dir=…]`.
-    direction: Option<Direction>,
+    arrows: Arrows,
     stretches: Vec<Range<usize>>,
 }
 
@@ -63,7 +57,7 @@ struct Parser<'a, 'd> {
     /// Where the name begins that the draft refused.
     refused_at: Option<usize>,
     draft: &'d mut Draft,
-    is_digraph: bool,
+    edges: Edges,
     log: Vec<usize>,
     scopes: Vec<Scope>,
     /// A subgraph that is opened again under the same parent goes on where it left off.
@@ -79,9 +73,9 @@ impl<'a, 'd> Parser<'a, 'd> {
             next: Token::End,
             refused_at: None,
             draft,
-            is_digraph: false,
+            edges: Edges::default(),
             log: Vec::new(),
-            scopes: vec![Scope { parent: 0, direction: None, stretches: Vec::new() }],
+            scopes: vec![Scope { parent: 0, arrows: Arrows::default(), stretches: Vec::new() }],
             named: HashMap::new(),
             gathered: 0,
         }
@@ -122,9 +116,9 @@ impl<'a, 'd> Parser<'a, 'd> {
     /// Everything before the first brace.
     fn opening(&mut self) -> Result<()> {
         self.advance()?;
-        self.accept("strict")?;
-        self.is_digraph = self.accept("digraph")?;
-        if !self.is_digraph && !self.accept("graph")? {
+        self.edges.is_strict = self.accept("strict")?;
+        self.edges.is_digraph = self.accept("digraph")?;
+        if !self.edges.is_digraph && !self.accept("graph")? {
             bail!("expected `graph` or `digraph`, not {}", self.next);
         }
         self.optional_id()?;
@@ -138,8 +132,14 @@ impl<'a, 'd> Parser<'a, 'd> {
         self.opening()?;
         self.block(0, 1)?;
         self.accept(";")?;
+        if let Some(name) = self.lexer.spaced_name {
+            self.draft.note(&format!(
+                "{} is one name, as in Graphviz: its space is not ASCII",
+                quoted(name)
+            ));
+        }
         match self.next {
-            Token::End => Ok(()),
+            Token::End => self.edges.finish(self.draft),
             Token::Fixed("strict" | "graph" | "digraph") => bail!("a second graph: give one"),
             _ => bail!("{} stands after the graph's last `}}`", self.next),
         }
@@ -165,8 +165,8 @@ impl<'a, 'd> Parser<'a, 'd> {
             if self.next != Token::Fixed("[") {
                 bail!("`{kind}` is a keyword: as a name it needs quotes");
             }
-            let direction = self.attributes(kind == "edge")?;
-            self.scopes[scope].direction = direction.or(self.scopes[scope].direction);
+            let stated = self.attributes(kind == "edge")?;
+            self.scopes[scope].arrows = stated.arrows.or(self.scopes[scope].arrows);
             return Ok(());
         }
         let start = self.lexer.start;
@@ -177,18 +177,26 @@ impl<'a, 'd> Parser<'a, 'd> {
         };
         let mut ends = vec![first];
         while let Token::Fixed(sign @ ("->" | "--")) = self.next {
-            if (sign == "->") != self.is_digraph {
+            if (sign == "->") != self.edges.is_digraph {
                 bail!("`{sign}` does not fit: a digraph has `->`, and a graph has `--`");
             }
             self.advance()?;
             ends.push(self.end(scope, depth)?);
         }
-        let direction = self.attributes(ends.len() > 1)?;
+        let stated = self.attributes(ends.len() > 1)?;
         if let [End::Nodes(_)] = ends[..] {
             self.draft.keep_order();
         }
-        let direction = direction.unwrap_or_else(|| self.default_direction(scope));
-        ends.iter().tuple_windows().try_for_each(|(from, to)| self.connect(from, to, direction))
+        let outwards =
+            std::iter::successors(Some(scope), |&at| (at > 0).then(|| self.scopes[at].parent));
+        let defaults =
+            outwards.fold(Arrows::default(), |inner, at| inner.or(self.scopes[at].arrows));
+        for (from, to) in ends.iter().tuple_windows() {
+            for ends in iproduct!(self.members(from)?, self.members(to)?) {
+                self.edges.add(ends.into(), stated, defaults, self.draft)?;
+            }
+        }
+        Ok(())
     }
 
     fn end(&mut self, parent: usize, depth: usize) -> Result<End> {
@@ -205,7 +213,7 @@ impl<'a, 'd> Parser<'a, 'd> {
         let fresh = self.scopes.len();
         let scope = name.map_or(fresh, |name| *self.named.entry((parent, name)).or_insert(fresh));
         if scope == fresh {
-            self.scopes.push(Scope { parent, direction: None, stretches: Vec::new() });
+            self.scopes.push(Scope { parent, arrows: Arrows::default(), stretches: Vec::new() });
         }
         let start = self.log.len();
         self.block(scope, depth + 1)?;
@@ -234,60 +242,20 @@ impl<'a, 'd> Parser<'a, 'd> {
         }
     }
 
-    /// Any number of `[key=value, …]`. Of edges, it returns their `dir`.
-    fn attributes(&mut self, of_edges: bool) -> Result<Option<Direction>> {
-        let mut direction = None;
+    /// Any number of `[key=value, …]`, and what they say if they are those of edges.
+    fn attributes(&mut self, of_edges: bool) -> Result<Stated> {
+        let mut stated = Stated::default();
         while self.accept("[")? {
             while !self.accept("]")? {
-                let key = self.id()?.to_ascii_lowercase();
+                let key = self.id()?;
                 let value = if self.accept("=")? { self.id()? } else { Cow::from("true") };
                 if of_edges {
-                    direction = self.edge_attribute(&key, &value)?.or(direction);
+                    self.edges.hear(&key, &value, &mut stated, self.draft)?;
                 }
                 let _ = self.accept(",")? || self.accept(";")?;
             }
         }
-        Ok(direction)
-    }
-
-    fn edge_attribute(&mut self, key: &str, value: &str) -> Result<Option<Direction>> {
-        self.draft.weighted |= key == "weight";
-        if key == "style" && value.contains("invis") {
-            self.draft.note("invisible edges count as edges");
-        }
-        if key != "dir" {
-            return Ok(None);
-        }
-        Ok(Some(match value.trim().to_ascii_lowercase().as_str() {
-            "forward" => Direction::Forward,
-            "back" => Direction::Back,
-            "both" | "none" => Direction::Both,
-            "" => self.plain_direction(),
-            _ => bail!("dir is forward, back, both or none, not {}", quoted(value)),
-        }))
-    }
-
-    fn plain_direction(&self) -> Direction {
-        if self.is_digraph { Direction::Forward } else { Direction::Both }
-    }
-
-    fn default_direction(&self, scope: usize) -> Direction {
-        let outwards =
-            std::iter::successors(Some(scope), |&at| (at > 0).then(|| self.scopes[at].parent));
-        outwards.filter_map(|at| self.scopes[at].direction).next().unwrap_or(self.plain_direction())
-    }
-
-    fn connect(&mut self, from: &End, to: &End, direction: Direction) -> Result<()> {
-        if direction != self.plain_direction() {
-            self.draft.note(
-                "edges with `dir` follow their arrowheads; `both` and `none` count both ways",
-            );
-        }
-        for (from, to) in iproduct!(self.members(from)?, self.members(to)?) {
-            let (from, to) = if direction == Direction::Back { (to, from) } else { (from, to) };
-            self.draft.edge(from, to, direction != Direction::Both)?;
-        }
-        Ok(())
+        Ok(stated)
     }
 
     /// Bounds time and memory in a file that names few nodes very often.

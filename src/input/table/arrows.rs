@@ -8,8 +8,8 @@ use super::entry::is_number;
 use super::records::Record;
 use super::{HEAD_ROWS, SAMPLE, headings};
 use crate::error::{Result, bail, quoted};
-use crate::input::Draft;
 use crate::input::text::{is_space, on_line};
+use crate::input::{Draft, claims};
 use crate::limits;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -69,17 +69,49 @@ pub fn read(lines: &[Record<'_>], draft: &mut Draft) -> Result<()> {
         let is_headings =
             headings::named_ends(&names) == Some([0, 1]) && names.into_iter().all(is_unique);
         let is_edge = || line.text.split_whitespace().take(2).all(|word| senders.contains(word));
-        is_headings || !(stops(&line.text).any(|stop| stop.arrow.is_some()) || is_edge())
+        is_headings
+            || line.text.trim().parse::<usize>().is_ok()
+            || !(stops(&line.text).any(|stop| stop.arrow.is_some()) || is_edge())
     };
     let head = lines.iter().take(HEAD_ROWS.min(lines.len() - 1)).take_while(is_head).count();
-    lines[..head].iter().for_each(|title| draft.skip_title(&title.text));
+    lines[..head].iter().for_each(|title| claims::skip_title(&title.text, title.line, draft));
+    require_no_lists(&lines[head..], &senders)?;
     let have_spaces = senders.iter().any(|sender| sender.contains(is_space));
     let senders = Senders { names: senders, have_spaces };
     for line in &lines[head..] {
-        draft.weighted |= line.has_data;
+        draft.weighted |= line.data == Some(true);
         read_line(&line.text, &senders, draft).map_err(on_line(line.line))?;
     }
     Ok(())
+}
+
+/// Fails on `0 -> 1 2 3`, where each node has one line and all that would pass for weights are nodes.
+fn require_no_lists(lines: &[Record<'_>], senders: &HashSet<Cow<'_, str>>) -> Result<()> {
+    let mut example = None;
+    for line in lines.iter().take_while(|_| lines.len() == senders.len()) {
+        let Some(last) = stops(&line.text)
+            .last()
+            .filter(|last| !last.is_quoted && !senders.contains(&last.name))
+        else {
+            continue;
+        };
+        let own = line.text.split_whitespace().next().unwrap_or_default();
+        let mut more = last.name.split_whitespace().skip(1).peekable();
+        example = example.or(more.peek().map(|_| line));
+        if more.clone().count() < 2 && !more.all(|word| word != own && senders.contains(word)) {
+            return Ok(());
+        }
+    }
+    let is_list = |line: &&Record<'_>| {
+        line.text.split_whitespace().skip(3).any(|word| senders.contains(word))
+    };
+    match example.filter(is_list) {
+        Some(Record { line, text, .. }) => bail!(
+            "line {line}: {} has more than one node behind its arrow: write neighbour lists as `a: b c`",
+            quoted(text.trim())
+        ),
+        None => Ok(()),
+    }
 }
 
 /// The names that stand before an arrow, where nothing else can be taken for part of them.
@@ -103,7 +135,8 @@ fn read_line(line: &str, senders: &Senders<'_>, draft: &mut Draft) -> Result<()>
             (_, None) if !stop.is_quoted => receiver(&stop.name, senders),
             _ => &stop.name,
         };
-        let is_open = name.matches('[').count() > name.matches(']').count();
+        let is_open = name.matches('[').count() > name.matches(']').count()
+            || name.starts_with('[') && name.ends_with(']');
         if name.is_empty()
             || (!stop.is_quoted && (is_open || name.contains(['{', '}', '<', '>', '|'])))
         {

@@ -3,36 +3,63 @@
 //! A title or a row of headings gives itself away: its words occur nowhere else as nodes.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
 
 use itertools::Itertools;
 
 use super::entry::is_number;
-use super::{HEAD_ROWS, Row, SAMPLE, Table, adjacency, headings};
+use super::headings::{self, Kind};
+use super::misfits::{self, Census, refusal};
+use super::{HEAD_ROWS, Row, SAMPLE, Table};
 use crate::error::{Error, Result, bail, quoted};
+use crate::input::draft::title_note;
+use crate::input::evidence::{Form, Weight};
 use crate::input::text::on_line;
 use crate::input::{Draft, Format, Options};
-use crate::limits;
-
-pub const DIRECTION: &str = "read as directed, `from to`; --undirected counts each edge both ways";
 
 pub fn read(table: Table<'_>, options: Options, draft: &mut Draft) -> Result<()> {
+    draft.form = Some(Form::Pairs);
+    let is_promised = options.format == Some(Format::Edges);
     if options.header != Some(false)
         && let Some((position, columns)) = known_headings(table, options.header.is_some())
     {
-        let body = table.skip(position + 1, draft);
-        return read_rows(body, Some(&table.row(position)), columns, draft);
+        let (headings, body) = (table.row(position), table.skip(position, draft).from(1));
+        draft.note(&title_note(&headings.record.text));
+        if !is_promised && headings::named_ends(&headings.cells).is_none() {
+            misfits::require_ends(
+                body,
+                Some(&headings),
+                columns,
+                &Census::of(body.rows(), columns),
+            )?;
+        }
+        let kind = Kind::of(&headings.cells).filter(|_| !options.undirected);
+        return read_rows(body, Some(&headings), kind, columns, draft);
     }
     let census = Census::of(table.rows(), [0, 1]);
     let head = match options.header {
         Some(header) => usize::from(header).min(table.len()),
         None => census.head_rows(table)?,
     };
-    let table = table.skip(head, draft);
-    if options.format != Some(Format::Edges) {
-        census.require_plain_rows(table, head > 0)?;
+    let (heading, body) =
+        (head.checked_sub(1).map(|last| table.row(last)), table.skip(head, draft));
+    if let Some((row, nodes)) = heading.as_ref().and_then(|row| Some((row, size(row, body)?))) {
+        draft.claim_count(nodes, row.record.line, Weight::Field);
     }
-    read_rows(table, None, [0, 1], draft)
+    if head == 0 && options.header.is_none() {
+        misfits::require_rows_of_edges(body, 4)?;
+    }
+    if !is_promised {
+        census.require_no_footer(body)?;
+        let census = if head == 0 { census } else { Census::of(body.rows(), [0, 1]) };
+        misfits::require_ends(body, heading.as_ref(), [0, 1], &census)?;
+        let is_headed = heading.is_some_and(|row| {
+            !is_numeric(&row) && body.rows().all(|below| below.cells.len() <= row.cells.len())
+        });
+        if !is_headed {
+            misfits::require_two_nodes(body, &census)?;
+        }
+    }
+    read_rows(body, None, None, [0, 1], draft)
 }
 
 /// The position of a row such as `source,target`, and the columns that it points to.
@@ -62,19 +89,22 @@ fn known_headings(table: Table<'_>, is_promised: bool) -> Option<(usize, [usize;
 fn read_rows(
     table: Table<'_>,
     headings: Option<&Row<'_>>,
+    kind: Option<Kind>,
     columns: [usize; 2],
     draft: &mut Draft,
 ) -> Result<()> {
-    let type_column = headings.and_then(|row| headings::type_column(&row.cells));
     for row in table.rows().filter(|row| headings.is_none_or(|other| other.cells != row.cells)) {
-        let kind = type_column.map_or("", |column| row.cell(column));
-        let is_undirected = kind.eq_ignore_ascii_case("undirected");
-        if is_undirected || kind.eq_ignore_ascii_case("directed") {
-            draft.direction = None;
-        }
-        draft.weighted |= row.record.has_data || row.cells.len() > 2;
-        let mut add =
-            || draft.named_edge(&name(&row, columns[0])?, &name(&row, columns[1])?, !is_undirected);
+        draft.weighted |= row.record.data == Some(true) || row.cells.len() > 2;
+        let mut add = || {
+            let said =
+                kind.as_ref().map_or(Ok(None), |kind| kind.directed(row.cell(kind.column)))?;
+            draft.form = draft.form.filter(|_| said.is_none());
+            draft.named_edge(
+                &name(&row, columns[0])?,
+                &name(&row, columns[1])?,
+                said != Some(false),
+            )
+        };
         add().map_err(on_line(row.record.line))?;
     }
     Ok(())
@@ -85,12 +115,8 @@ fn name<'a>(row: &'a Row<'_>, column: usize) -> Result<Cow<'a, str>> {
     if cell.is_empty() {
         bail!("expected two names, `from to`, not {}", quoted(text.trim()));
     }
+    misfits::require_name(cell, text)?;
     let is_bare = || !text.contains('"');
-    let is_sign = cell.chars().all(|c| c.is_ascii_punctuation() || "–—→←↔".contains(c));
-    let is_torn = cell.starts_with(['{', '[', '(']) && !cell.contains(['}', ']', ')']);
-    if (is_sign || is_torn) && is_bare() {
-        bail!("{} is no name: write an edge as `a b` or `a -> b`, or quote the name", quoted(cell));
-    }
     // numpy.savetxt writes the node 3 as 3.000000000000000000e+00.
     let number = cell.contains("000e+").then(|| cell.parse::<f64>().ok()).flatten();
     match number.filter(|number| number.fract() == 0.0 && number.abs() < 1e15 && is_bare()) {
@@ -99,27 +125,7 @@ fn name<'a>(row: &'a Row<'_>, column: usize) -> Result<Cow<'a, str>> {
     }
 }
 
-/// How often each name stands in the two columns of the edges' ends.
-struct Census<'a>(HashMap<Cow<'a, str>, usize>);
-
-impl<'a> Census<'a> {
-    fn of(rows: impl Iterator<Item = Row<'a>>, columns: [usize; 2]) -> Self {
-        let mut counts = HashMap::new();
-        for row in rows {
-            for name in columns.iter().filter_map(|&column| row.cells.get(column)) {
-                *counts.entry(name.clone()).or_default() += 1;
-            }
-            if counts.len() > 2 * limits::NODES {
-                break;
-            }
-        }
-        Self(counts)
-    }
-
-    fn count(&self, name: &str) -> usize {
-        self.0.get(name).copied().unwrap_or(0)
-    }
-
+impl Census<'_> {
     /// How many of the first two cells of `row` stand nowhere else.
     fn strangers(&self, row: &Row<'_>) -> usize {
         (0..2).filter(|&column| self.count(row.cell(column)) <= 1).count()
@@ -127,12 +133,21 @@ impl<'a> Census<'a> {
 
     /// How many leading rows are titles or headings in the user's own words.
     fn head_rows(&self, table: Table<'_>) -> Result<usize> {
-        let is_linked = self.0.values().any(|&count| count > 1);
+        let is_linked = self.0.values().any(|[from, to]| from + to > 1);
         for position in 0..HEAD_ROWS.min(table.len()) {
             let (row, below) = (table.row(position), table.from(position + 1));
             let strangers = self.strangers(&row);
-            if gives_size(&row, below) {
-                return Err(edge_or_heading(&row));
+            if let Some(nodes) = size(&row, below) {
+                // No node has a number as high as that of the edges.
+                let is_sure = row.cell(row.cells.len() - 1).parse() == Ok(below.len())
+                    && below.len() > nodes
+                    && self.count(&below.len().to_string()) <= 1
+                    && self
+                        .0
+                        .keys()
+                        .filter_map(|name| name.parse().ok())
+                        .all(|name: usize| name <= nodes || name == below.len());
+                return if is_sure { Ok(position + 1) } else { Err(edge_or_heading(&row)) };
             }
             if below.len() == 0 || strangers == 0 {
                 return Ok(position);
@@ -153,48 +168,36 @@ impl<'a> Census<'a> {
         Ok(HEAD_ROWS.min(table.len()))
     }
 
-    /// Fails on a footer, and on rows whose further cells seem to be nodes.
-    fn require_plain_rows(&self, table: Table<'_>, has_head: bool) -> Result<()> {
+    fn require_no_footer(&self, table: Table<'_>) -> Result<()> {
         let Some((_, above)) = table.records.split_last() else { return Ok(()) };
         let (last, above) = (table.row(above.len()), Table { records: above, ..table });
         let is_foreign = self.strangers(&last) == 2 || last.cell(0).eq_ignore_ascii_case("total");
         if above.len() > 1 && last.cells.len() > 1 && is_foreign && stands_out(&last, above) {
-            bail!(
-                "line {}: {} looks like a footer: put `#` before it, or read it as an edge with \
-                 --format edges",
-                last.record.line,
-                quoted(last.record.text.trim())
-            );
+            let cause =
+                "looks like a footer: put `#` before it, or read it as an edge with --format edges";
+            return Err(refusal(&last, cause));
         }
-        match (!has_head)
-            .then(|| adjacency::lookalike(table, |name| self.count(name) > 0))
-            .flatten()
-        {
-            Some(row) => bail!(
-                "line {}: {} has more than two nodes: --format edges takes the first two, \
-                 --format adjlist reads a node and its receivers, and names with spaces need quotes",
-                row.record.line,
-                quoted(row.record.text.trim())
-            ),
-            None => Ok(()),
-        }
+        Ok(())
     }
 }
 
 fn edge_or_heading(row: &Row<'_>) -> Error {
-    let text = quoted(row.record.text.trim());
-    let cause =
-        format!("{text} may be an edge or a heading: say which with --header no or --header yes");
-    on_line(row.record.line)(Error::new(cause))
+    refusal(row, "may be an edge or a heading: say which with --header no or --header yes")
 }
 
-/// Whether `row` could be the numbers of nodes and edges of the list below it.
-fn gives_size(row: &Row<'_>, below: Table<'_>) -> bool {
-    let has_room = |nodes: usize| nodes >= Census::of(below.rows(), [0, 1]).0.len();
-    row.cells.len() == 2
-        && below.len() > 2
-        && row.cell(1).parse() == Ok(below.len())
-        && row.cell(0).parse().is_ok_and(has_room)
+/// The number of nodes, if `row` could be `n m` or `n n m` for the list below it. An undirected
+/// edge may stand in two rows.
+fn size(row: &Row<'_>, below: Table<'_>) -> Option<usize> {
+    let numbers: Vec<usize> =
+        row.cells.iter().take(4).map(|cell| cell.parse().ok()).collect::<Option<_>>()?;
+    let (nodes, edges) = match numbers[..] {
+        [nodes, edges] => (nodes, edges),
+        [nodes, columns, edges] if nodes == columns => (nodes, edges),
+        _ => return None,
+    };
+    let is_doubled = edges > nodes && Some(below.len()) == edges.checked_mul(2);
+    let fits = below.len() > 2 && (edges == below.len() || is_doubled);
+    (fits && nodes >= Census::of(below.rows(), [0, 1]).0.len()).then_some(nodes)
 }
 
 fn is_numeric(row: &Row<'_>) -> bool {

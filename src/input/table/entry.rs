@@ -52,6 +52,17 @@ pub fn is_number(cell: &str) -> bool {
     !cell.is_empty() && Entry::of(cell).is_some()
 }
 
+pub fn is_zero(cell: &str) -> bool {
+    Entry::of(cell) == Some(Entry::Zero)
+}
+
+/// Whether `cell` is a decimal that is not whole, and so hardly the name of a node.
+pub fn is_fraction(cell: &str) -> bool {
+    cell.contains(['.', ','])
+        && decimal(cell.trim_start_matches(['-', '−']))
+            .is_some_and(|size| size.is_finite() && size.fract() != 0.0)
+}
+
 fn decimal(text: &str) -> Option<f64> {
     if !text.starts_with(|c: char| c.is_ascii_digit() || c == '.' || c == '+')
         || !text.ends_with(|c: char| c.is_ascii_digit() || c == '.')

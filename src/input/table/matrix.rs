@@ -1,4 +1,4 @@
-//! Adjacency matrices and Laplacians. A row sends to a column.
+//! Adjacency matrices and Laplacians. By default a row sends to a column.
 
 use itertools::Itertools;
 
@@ -6,16 +6,25 @@ use super::entry::Entry;
 use super::layout::{self, Layout, Outline};
 use super::{HEAD_ROWS, Row, Table, headings};
 use crate::error::{Error, Result, bail};
+use crate::input::evidence::Form;
 use crate::input::text::on_line;
 use crate::input::{Draft, Format, Options};
 use crate::limits;
+
+/// What speaks for a matrix besides the numbers.
+#[derive(Clone, Copy, Default)]
+pub struct Hint {
+    pub is_matlab: bool,
+    /// Its name is that of a matrix.
+    pub is_named: bool,
+}
 
 /// Reads `table` if `format` or its shape says that it is a matrix, and tells whether it did.
 pub fn read(
     table: Table<'_>,
     format: Option<Format>,
     options: Options,
-    is_matlab: bool,
+    hint: Hint,
     draft: &mut Draft,
 ) -> Result<bool> {
     let most_rows = limits::NODES + HEAD_ROWS + 1;
@@ -40,13 +49,16 @@ pub fn read(
     }
     let at_start = on_line(table.records[layout.titles].line);
 
+    if layout.is_doubtful && (hint.is_named || hint.is_matlab) {
+        return read(table, format, Options { header: Some(false), ..options }, hint, draft);
+    }
     if layout.is_doubtful {
         return Err(at_start(Error::new(
             "the first row and column may be labels or weights: say which with --header yes or \
              --header no",
         )));
     }
-    if format.is_none() && !is_matrix(&layout, is_matlab).map_err(at_start)? {
+    if format.is_none() && !is_matrix(&layout, hint).map_err(at_start)? {
         return Ok(false);
     }
     table.skip(layout.titles, draft);
@@ -55,7 +67,7 @@ pub fn read(
 }
 
 /// Whether a square of numbers is an adjacency matrix, and not a short edge list.
-fn is_matrix(layout: &Layout<'_>, is_matlab: bool) -> Result<bool> {
+fn is_matrix(layout: &Layout<'_>, hint: Hint) -> Result<bool> {
     let Traits { is_binary, has_loops, is_laplacian, has_negative, fraction_column } =
         Traits::of(layout);
     let size = layout.size();
@@ -67,10 +79,11 @@ fn is_matrix(layout: &Layout<'_>, is_matlab: bool) -> Result<bool> {
     }
     let is_labelled = layout.top.is_some() && layout.side.is_some();
     let is_sure = match size {
-        _ if is_labelled && (is_binary || layout.has_same_labels()) => true,
+        _ if is_labelled && ((is_binary && size > 1) || layout.has_same_labels()) => true,
+        2.. if hint.is_named && layout.top.is_none() && layout.side.is_none() => true,
         1 => return Ok(is_binary && layout.top.is_none() && layout.side.is_none()),
         2 if !is_binary => return Ok(false),
-        2 => is_matlab,
+        2 => hint.is_matlab,
         _ if fraction_column.is_some_and(|column| column < 2) => true,
         3 | 4 if has_loops && fraction_column.is_some() => {
             return Ok(false);
@@ -122,11 +135,12 @@ impl Traits {
 }
 
 fn fill(layout: &Layout<'_>, is_laplacian: bool, draft: &mut Draft) -> Result<()> {
-    draft.direction = Some(
-        "read as a directed matrix, row sends to column; --undirected counts each edge both ways",
-    );
+    draft.form = Some(Form::Matrix);
     let (names, own_columns) = layout.nodes()?;
-    let nodes: Vec<usize> = names.iter().map(|name| draft.declare(name)).try_collect()?;
+    let nodes: Vec<usize> = match layout.top.is_none() && layout.side.is_none() {
+        true => draft.declare_rows(names.into_iter().map(String::from).collect())?,
+        false => names.iter().map(|name| draft.declare(name)).try_collect()?,
+    };
     for (row, own) in layout.body.rows().zip(own_columns) {
         let links = layout
             .entries(&row)
@@ -138,7 +152,7 @@ fn fill(layout: &Layout<'_>, is_laplacian: bool, draft: &mut Draft) -> Result<()
                 bail!("line {line}: a Laplacian has no positive entry off its diagonal");
             }
             draft.weighted |= !is_laplacian && entry != Entry::One;
-            draft.edge(nodes[own], nodes[column], true).map_err(on_line(line))?;
+            draft.row_edge(nodes[own], nodes[column]).map_err(on_line(line))?;
         }
     }
     Ok(())

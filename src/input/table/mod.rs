@@ -6,22 +6,29 @@
 
 mod adjacency;
 mod arrows;
-mod brackets;
 mod cells;
 mod edges;
 mod entry;
+pub(super) mod grid;
 mod headings;
 mod layout;
 mod matrix;
+mod misfits;
+mod numbered;
 mod records;
 
 use std::borrow::Cow;
 
 use cells::Separator;
-use records::Record;
+pub(super) use entry::{is_fraction, is_number, is_zero};
+pub(super) use headings::named_ends;
+use itertools::Itertools;
+use matrix::Hint;
+use misfits::Census;
+pub(super) use records::Record;
 
-use super::{Draft, Format, Options};
-use crate::error::{Result, bail};
+use super::{Draft, Format, Options, claims};
+use crate::error::Result;
 
 /// The first line of an exported edge list. It settles the format, the header and the direction.
 pub(super) const EDGE_LIST_MARK: &str = "# directed edge list: from to";
@@ -37,37 +44,43 @@ pub(super) fn read(
     options: Options,
     draft: &mut Draft,
 ) -> Result<()> {
-    refuse_lookalikes(text)?;
     let lines = records::lines(text)?;
     if lines.is_empty() {
         return Ok(());
     }
     if text.starts_with(EDGE_LIST_MARK) && matches!(format, None | Some(Format::Edges)) {
-        let table = Table { records: &lines, separator: Separator::Spaces, margin: 0 };
+        let table = Table::spaced(&lines);
         let settled = Options { format: Some(Format::Edges), header: Some(false), ..options };
+        draft.directed = Some(true);
         return edges::read(table, settled, draft);
     }
-    if matches!(format, None | Some(Format::Edges)) && arrows::are_used(&lines) {
-        return arrows::read(&lines, draft);
+    claims::hear_comments(text, lines[0].line, draft);
+    let counts = lines.iter().take(HEAD_ROWS).take_while(|line| claims::is_count(&line.text));
+    let (counts, lines) = lines.split_at(counts.count());
+    counts.iter().for_each(|count| claims::skip_title(&count.text, count.line, draft));
+    if lines.is_empty() {
+        return Ok(());
     }
-    let literal = brackets::rows(&lines, draft)?;
-    let table = match &literal {
-        Some(literal) => Table { records: &literal.rows, separator: Separator::Spaces, margin: 0 },
-        None => Table::of(&lines),
-    };
-    if format == Some(Format::Adjlist) || (format.is_none() && adjacency::has_colons(table)) {
-        return adjacency::read(table, draft);
+    if matches!(format, None | Some(Format::Edges)) && arrows::are_used(lines) {
+        return arrows::read(lines, draft);
+    }
+    let pieces = records::of_one_line(lines)?;
+    let table = pieces.as_deref().map_or_else(|| Table::of(lines), Table::spaced);
+    let has_count = lines[0].text.trim().parse::<usize>().is_ok();
+    let has_colons = adjacency::has_colons(table.from(usize::from(has_count)));
+    if format == Some(Format::Adjlist) || (options.format.is_none() && has_colons) {
+        return adjacency::read(table, options.header, draft);
     }
     let table = if options.header == Some(false) && format == Some(Format::Edges) {
         table
     } else {
         table.without_titles(draft)
     };
-    let is_matlab = literal.as_ref().is_some_and(|literal| literal.is_matlab);
-    if format != Some(Format::Edges) && matrix::read(table, format, options, is_matlab, draft)? {
+    if format != Some(Format::Edges)
+        && matrix::read(table, format, options, Hint::default(), draft)?
+    {
         return Ok(());
     }
-    draft.direction = Some(edges::DIRECTION);
     edges::read(table, options, draft)
 }
 
@@ -75,21 +88,6 @@ pub(super) fn read(
 pub(super) fn has_headings(text: &str) -> bool {
     let lines = records::lines(text).unwrap_or_default();
     Table::of(&lines).rows().next().is_some_and(|row| headings::named_ends(&row.cells).is_some())
-}
-
-/// Formats that are not read, and whose lines would pass for edges.
-fn refuse_lookalikes(text: &str) -> Result<()> {
-    for (line, number) in text.lines().zip(1..).take(SAMPLE) {
-        let words: Vec<_> = line.split_whitespace().take(5).map(str::to_ascii_lowercase).collect();
-        let format = match words.iter().map(String::as_str).collect::<Vec<_>>()[..] {
-            ["%%matrixmarket", ..] => "Matrix Market",
-            ["*vertices", ..] => "Pajek",
-            ["p", "edge" | "col" | "sp" | "tw", _, _] => "DIMACS",
-            _ => continue,
-        };
-        bail!("line {number}: this is {format}, which iabc does not read: save an edge list");
-    }
-    Ok(())
 }
 
 /// Records that split into cells in one way. They are split on demand, to keep memory small.
@@ -119,8 +117,28 @@ impl<'a> Table<'a> {
     fn of(records: &'a [Record<'a>]) -> Self {
         let sample = &records[..records.len().min(SAMPLE)];
         let table = Self { records, separator: Separator::of(sample), margin: 0 };
+        if table.cuts_names() {
+            return Self::spaced(records);
+        }
         let blanks = |row: Row<'_>| row.cells.iter().take_while(|cell| cell.is_empty()).count();
         Self { margin: table.rows().take(SAMPLE).map(blanks).min().unwrap_or(0), ..table }
+    }
+
+    fn spaced(records: &'a [Record<'a>]) -> Self {
+        Self { records, separator: Separator::Spaces, margin: 0 }
+    }
+
+    /// Whether the separator is rather part of names such as `Alton,North`: with it no node both
+    /// sends and receives, and with spaces some do.
+    fn cuts_names(self) -> bool {
+        let is_shared = |table: Self| Census::of(table.rows(), [0, 1]).is_shared();
+        let spaced = Self::spaced(self.records);
+        let is_cut = |row: Row<'_>| row.cell(1).contains(' ') && row.cells.len() > 2;
+        matches!(self.separator, Separator::Mark(',' | ';' | '|'))
+            && self.rows().take(SAMPLE).any(is_cut)
+            && spaced.rows().take(SAMPLE).skip(1).map(|row| row.cells.len()).all_equal()
+            && !is_shared(self)
+            && is_shared(spaced)
     }
 
     fn len(self) -> usize {
@@ -147,7 +165,9 @@ impl<'a> Table<'a> {
 
     /// The same, with a note on each row that is left out.
     fn skip(self, count: usize, draft: &mut Draft) -> Self {
-        self.records[..count].iter().for_each(|record| draft.skip_title(&record.text));
+        self.records[..count]
+            .iter()
+            .for_each(|record| claims::skip_title(&record.text, record.line, draft));
         self.from(count)
     }
 

@@ -12,8 +12,20 @@ const SPREADSHEET_ERRORS: [&str; 6] = ["#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#
 pub struct Record<'a> {
     pub line: usize,
     pub text: Cow<'a, str>,
-    /// The line ended in a dictionary with content, as networkx writes the data of an edge.
-    pub has_data: bool,
+    /// If the line ended in a dictionary, as networkx writes the data of an edge: whether that has
+    /// content.
+    pub data: Option<bool>,
+}
+
+impl<'a> Record<'a> {
+    /// Adds a record, unless there are more than any graph has.
+    pub fn push(records: &mut Vec<Self>, line: usize, text: impl Into<Cow<'a, str>>) -> Result<()> {
+        if records.len() > limits::EDGES + super::HEAD_ROWS {
+            bail!("line {line}: the graph is over the limit of {} edges", limits::EDGES);
+        }
+        records.push(Self { line, text: text.into(), data: None });
+        Ok(())
+    }
 }
 
 /// The records of `text`. A cell in double quotes may run over several lines.
@@ -31,8 +43,10 @@ pub fn lines(text: &str) -> Result<Vec<Record<'_>>> {
         let end = rest[content.len()..].find('\n').map_or(rest.len(), |at| content.len() + at + 1);
         let (text, data) = content.split_at(dictionary.unwrap_or(content.len()));
         if !is_blank(text) {
-            let has_data = !matches!(data.trim(), "" | "{}");
-            push(&mut records, Record { line, text: text.into(), has_data })?;
+            Record::push(&mut records, line, text)?;
+            if let Some(record) = records.last_mut().filter(|_| dictionary.is_some()) {
+                record.data = Some(data.trim() != "{}");
+            }
         }
         line += 1 + content.matches('\n').count();
         rest = &rest[end..];
@@ -40,12 +54,19 @@ pub fn lines(text: &str) -> Result<Vec<Record<'_>>> {
     Ok(records)
 }
 
-pub fn push<'a>(records: &mut Vec<Record<'a>>, record: Record<'a>) -> Result<()> {
-    if records.len() > limits::EDGES + super::HEAD_ROWS {
-        bail!("line {}: the graph is over the limit of {} edges", record.line, limits::EDGES);
+/// The rows of `a b; b c; c a`, if `lines` are one such line.
+pub fn of_one_line(lines: &[Record<'_>]) -> Result<Option<Vec<Record<'static>>>> {
+    let [Record { line, text, .. }] = lines else { return Ok(None) };
+    let pieces = text.split(if text.contains(';') { ';' } else { ',' });
+    let mut pieces = pieces.filter(|piece| !piece.trim().is_empty());
+    let is_row = |piece: &str| piece.trim().contains([' ', ',']) && !piece.contains('"');
+    let is_numeric = !text.contains(char::is_alphabetic);
+    if pieces.clone().count() < 3 - usize::from(is_numeric) || !pieces.clone().all(is_row) {
+        return Ok(None);
     }
-    records.push(record);
-    Ok(())
+    let mut rows = Vec::new();
+    pieces.try_for_each(|piece| Record::push(&mut rows, *line, piece.replace(',', " ")))?;
+    Ok(Some(rows))
 }
 
 /// The first record of `text` up to its comment, and where a dictionary at its end begins.
@@ -62,13 +83,20 @@ fn content(text: &str) -> Option<(&str, Option<usize>)> {
             b'"' if starts_cell => at += closing_quote(&text[at..])?,
             b'#' | b'%' if may_comment => break,
             b'/' if may_comment && bytes.get(at + 1) == Some(&b'/') => break,
-            b'{' if starts_cell && !is_first => brace = brace.or(Some(at)),
+            b'{' if starts_cell && !is_first && brace.is_none() && !is_key(&text[..at]) => {
+                brace = Some(at)
+            }
             _ => {}
         }
         is_first &= b" \t".contains(&bytes[at]);
         at += 1;
     }
     Some((&text[..at], brace.filter(|_| text[..at].trim_end().ends_with('}'))))
+}
+
+/// `a: ` or `a -> `, after which braces hold neighbours.
+fn is_key(before: &str) -> bool {
+    before.trim_end().ends_with([':', '>']) && before.split_whitespace().nth(2).is_none()
 }
 
 /// Where the double quote that begins `text` is closed. A doubled quote stands for itself.

@@ -32,6 +32,18 @@ fn dot_edges_follow_their_arrowheads() {
             "a,b,c: a>b b>c",
         ),
     ]);
+    reads(&[
+        ("digraph { a -> b [arrowhead=none] }", "a,b: a>b b>a"),
+        ("digraph { edge [arrowhead=none]; a -> b [dir=both] }", "a,b: b>a"),
+        ("digraph { a -> b [dir=BACK, arrowtail=dot] }", "a,b: a>b"),
+        ("strict digraph { a -> b; edge [dir=back]; a -> b }", "a,b: a>b"),
+        ("strict digraph { a -> b; a -> b [key=k, dir=back] }", "a,b: a>b"),
+        ("strict graph { a -- b; b -- a [dir=forward] }", "a,b: a>b"),
+        ("digraph { a -> b [key=1]; a -> b [key=2, dir=back] }", "a,b: a>b b>a"),
+        ("digraph\u{a0}G {\u{a0}a\u{a0}->\u{a0}b\u{a0}c\u{a0}}", "a,b\u{a0}c: a>b\u{a0}c"),
+    ]);
+    assert!(notes("digraph { a\u{a0}b }").contains("is one name"));
+    assert!(notes("digraph { a -> b [Dir=back] }").contains("only in lower case"));
     assert!(notes("digraph { a -> b [dir=back] }").contains("arrowheads"));
 }
 
@@ -65,6 +77,14 @@ fn gml_nodes_go_by_labels_that_tell_them_apart() {
         (
             &graph("graph [ directed 1", "label \"a &amp; [b]\"", "label \"&#xe9;\""),
             "a & [b],é: a & [b]>é",
+        ),
+        (
+            &graph(
+                "graph [ directed 1 Node 5",
+                "Label 1 label \"Z&uuml;rich\"",
+                "label \"&yuml;\" LABEL 2",
+            ),
+            "Zürich,ÿ: Zürich>ÿ",
         ),
         (&graph("GRAPH [ Directed 1", "label \"x\"", "label \"x\""), "7,3: 7>3"),
         (&graph("# c\nVersion 2 graph[", "", "graphics [ id 9 ]"), "7,3: 7>3 3>7"),
@@ -101,6 +121,11 @@ fn graphml_is_flattened_and_honours_each_edge() {
             "a,b: a>b b>a",
         ),
         (&file(&format!("{named}<edge source='n1' target='n0'/>")), "x,y: y>x"),
+        (&file("<node id='a'/><m:node xmlns:m='urn:m' id='b'/>"), "a:"),
+        (
+            &format!("<!DOCTYPE g [<!ENTITY e 'x&#233;'>]>{}", file("<node ID='1' id='&e;'/>")),
+            "xé:",
+        ),
         (&format!("<!DOCTYPE graphml SYSTEM 'graphml.dtd'>{}", file(nodes)), "a,b:"),
     ]);
     let attributes = (0..300).map(|number| format!("a{number}=''")).join(" ");
@@ -112,7 +137,8 @@ fn graphml_is_flattened_and_honours_each_edge() {
         (&file("</graph><graph>"), "a second graph"),
         (&file(&"<a>".repeat(100_000)), "nesting"),
         (&file(&format!("<node {attributes}/>")), "256 XML attributes"),
-        ("<!DOCTYPE g [<!ENTITY a 'b'>]><graphml/>", "entities"),
+        ("<!DOCTYPE g [<!ENTITY a 'b'><!ENTITY c '&a;&a;'>]><graphml/>", "entities"),
+        ("<!DOCTYPE g [<!ENTITY a SYSTEM 'b'>]><graphml/>", "entities"),
         ("<?xml version='1.0'?><gexf/>", "`gexf`, not GraphML"),
     ]);
 }
@@ -128,12 +154,21 @@ fn node_link_json_refers_by_id_or_by_position() {
             r#"{"nodes": [{"name": "a"}, {"name": "b"}], "links": [{"source": 0, "target": 1}]}"#,
             "a,b: a>b b>a",
         ),
+        (
+            r#"{"elements": {"nodes": [{"data": {"id": "1"}}, {"data": {"id": "0"}}],
+                "edges": [{"data": {"source": 0, "target": 1}}]}, "directed": true}"#,
+            "1,0: 0>1",
+        ),
         (r#"{"Directed": true, "Edges": [["a", "b"]]}"#, "a,b: a>b"),
         (r#"{"nodes": [{"id": [0, 1]}], "links": []}"#, "[0,1]:"),
     ]);
     refuses(&[
         ("{\"nodes\": [\"a\"],\n\"links\": [[\"a\", \"b\"]]}", "line 2: unknown node `b`"),
         ("{\"links\": [\n{\"source\": 1}]}", "line 2: a link needs"),
+        (r#"{"nodes": [{"id": "1"}, {"id": "0"}], "links": [[0, 1]]}"#, "id or its position"),
+        (r#"{"nodes": ["a", "b"], "links": [[0, 1], [0, 2]]}"#, "unknown node `2`"),
+        (r#"{"options": {"type": "oriented"}, "edges": []}"#, "undirected or mixed, not"),
+        (r#"{"nodes": ["a"], "node_holes": [0], "edges": []}"#, "node_holes"),
         ("{\"links\": [[1, null]]}", "not `null`"),
         ("{\"links\": [], \"edges\": []}", "both `links` and `edges`"),
         ("{\"nodes\": []}", "no `links` or `edges`"),

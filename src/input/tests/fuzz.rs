@@ -6,10 +6,16 @@ use super::*;
 use crate::input::Export;
 use crate::input::text::decode;
 
-const SEEDS: [&str; 6] = [
+const SEEDS: [&str; 12] = [
     "strict graph { edge [dir=back]; subgraph s { a:p -- <b> } -- { \"c\" + \"d\", 1.5 } /* e */ }",
     "f = 0\nfaulty = 'a'\n[[sequence]]\nedges = '''\na b\n'''\n[[sequence]]\nedges = [['b', 'a']]",
     "Title\n\"from\" \"to\"\n\"1\" \"a\" \"b\" {'w': 1}\n",
+    "% undirected, 4 nodes\ns = [1 2 ...\n 3]'; t = {2, 3, 1};\nG = digraph(s, t, [], 4); %{\n%}",
+    "import x\nnodes = ['a', u'é']\nG.add_edges_from([('a', 'é', {'w': 1})])\n\"\"\"b\"\"\"",
+    "n: 3\ngraph:\n  ? a\n  : - b\n    - 'c'\n  b: {a: 1}\n",
+    r#"{"nodes": ["a", "b"], "adj": [[1], []], "options": {"type": "mixed"}}"#,
+    "<!DOCTYPE g [<!ENTITY a 'b'>]><graphml><graph><node id='&a;'/></graph></graphml>",
+    "3 4\n0 1\n1 0\n1 2\n2 1 # undirected\n",
     "a: b, c\nb: [c]\n",
     "[[ 1. -1.]\n [-1.  1.]]",
     r#"{"schema": 1, "model": {"nodes": ["a", "b"], "edges": [["a", "b"]], "f": 0}}"#,
@@ -77,6 +83,7 @@ fn mutate(bytes: &mut Vec<u8>, seeds: &[String], rng: &mut Rng) {
 /// Whether `text` was read. A refusal must be safe to print, and a graph must survive export.
 fn probe(text: &str, reading: Options) -> bool {
     let (messages, graph) = match read_with(text, reading) {
+        Err(error) if error.is_defect() => panic!("{error}"),
         Ok(model) => (model.notes, Some(model.system.union())),
         Err(error) => (vec![error.to_string()], None),
     };
@@ -96,8 +103,11 @@ fn probe(text: &str, reading: Options) -> bool {
 fn mutated_files_are_read_or_refused_and_never_panic() {
     let iterations =
         std::env::var("IABC_FUZZ_ITERATIONS").map_or(30_000, |count| count.parse().unwrap());
-    let seeds =
-        fixtures().into_iter().map(|(_, text)| text).chain(SEEDS.map(String::from)).collect_vec();
+    let forms = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/forms").read_dir();
+    let forms =
+        forms.unwrap().filter_map(|file| std::fs::read_to_string(file.unwrap().path()).ok());
+    let texts = fixtures().into_iter().map(|(_, text)| text).chain(forms.sorted());
+    let seeds = texts.chain(SEEDS.map(String::from)).collect_vec();
     let formats = <Format as crate::named::Named>::NAMES;
     let mut read = 0;
     for iteration in 0..iterations {
@@ -108,6 +118,7 @@ fn mutated_files_are_read_or_refused_and_never_panic() {
             format: formats.get(rng.usize(..4 * formats.len())).map(|&(format, ..)| format),
             header: (rng.u8(..8) == 0).then(|| rng.bool()),
             undirected: false,
+            rows: (rng.u8(..8) == 0).then_some(Rows::Receivers),
         };
         let Ok((text, _)) = decode(bytes) else { continue };
         let outcome = std::panic::catch_unwind(|| probe(&text, reading));

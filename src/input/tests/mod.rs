@@ -1,8 +1,10 @@
 //! Tables of texts that must be read in a given way, or refused with a given cause.
 
+mod claims;
 mod encodings;
 mod formats;
 mod fuzz;
+mod literals;
 mod models;
 mod random_tables;
 mod tables;
@@ -11,7 +13,7 @@ use std::path::Path;
 
 use itertools::Itertools;
 
-use super::{Format, Model, Options, Overrides};
+use super::{Format, Model, Options, Overrides, Rows};
 use crate::error::Result;
 use crate::graph::Graph;
 

@@ -100,6 +100,7 @@ fn names_are_the_users_own() {
         ("10.0.0.1 10.0.0.2", "10.0.0.1,10.0.0.2: 10.0.0.1>10.0.0.2"),
         ("a b\nc d", "a,b,c,d: a>b c>d"),
         ("a a", "a:"),
+        ("a b\nb c\nc a\n0 0", "a,b,c,0: a>b b>c c>a"),
         ("a b\n1 2 3\n2 3 4", "1,2,3: 1>2 2>3"),
     ]);
 }
@@ -204,9 +205,47 @@ fn damaged_tables_are_refused_with_the_line() {
         (",a,b,c\na,0,n/a,0\nb,0,0,1\nc,1,0,0", "line 2: `n/a` in the matrix"),
         (",a,b,c,remark\na,0,2,0,x\nb,0,0,3,y\nc,4,0,0,z", "line 2: `x` in the matrix"),
         ("c,b,a,\n0,1,0,a\n1,0,0,b\n0,0,1,c", "line 2: `a` in the matrix"),
-        ("{0,1},{1,2}", "`{0` is no name"),
+        ("a {b\nb c}", "`{b` is no name"),
         ("p edge 2 1\ne 1 2", "DIMACS"),
     ]);
+}
+
+#[test]
+fn what_only_looks_like_an_edge_list_is_refused() {
+    refuses(&[
+        ("0 [1,2]\n1 [0,2]", "`0 [1` is no name"),
+        ("a -> [b, c]", "expected a name"),
+        ("0 -> 1 2\n1 -> 0 2\n2 -> 0 1", "more than one node behind its arrow"),
+        ("0.1 0.5\n0.9 0.4\n0.3 0.8", "coordinates"),
+        ("1 0.1 0.5\n2 0.9 0.4\n3 0.3 0.8\n4 0.2 0.7\n5 0.6 0.5", "coordinates"),
+        ("x,y\n10,20\n30,40\n50,10", "heads coordinates"),
+        ("id,x,y\n1,1,2\n2,2,3\n3,3,1\n4,1,3", "heads coordinates"),
+        ("node,degree\n1,2\n2,2\n3,2", "heads coordinates or other data"),
+        ("a 2\nb 2\nc 1", "label, degree or place"),
+        ("a pp b\nb pd c\nc pp a\na pp c", "as SIF has"),
+        ("e 1 2\ne 2 3\ne 3 1\ne 1 3", "a node in its third column"),
+        ("0 2 1 2\n1 1 0\n2 1 0", "the number of neighbours"),
+        ("1 2 3\n0 2\n0 1 3\n0 2", "more than two nodes"),
+        ("1 2 4\n0 2 3\n0 1 3\n0 1 4\n0 2 3", "more than two nodes"),
+        ("a b c {}\nb a {}", "more than two nodes"),
+        ("1 1 2 3\n2 3 3 1", "sources over targets"),
+        ("p q r", "the only row"),
+        ("let us\nlet them read this\nmake us", "seems to be text"),
+        ("a,\"b,c\"\nb,\"a,c\"\nc,a", "`a,c` for one node"),
+        ("1 10 20\n2 30 40\n3 50 10\n4 7 9\n5 8 8", "most second numbers send to none"),
+        ("New York Boston\nBoston New York", "need quotes"),
+        ("name: ring\nsize: 3", "seems to be a setting"),
+        ("1 a\n2 b\n#\n1 2", "TGF"),
+        ("DL N=2\nDATA:\n0 1\n1 0", "UCINET"),
+        ("# a\nb 0.5\nc 2\n# b\nc 1", "LGL"),
+    ]);
+    reads(&[
+        ("1.1 1.2\n1.2 2.1\n2.1 1.1", "1.1,1.2,2.1: 1.1>1.2 1.2>2.1 2.1>1.1"),
+        ("a,1 b,2\nb,2 a,1", "a,1,b,2: a,1>b,2 b,2>a,1"),
+        ("# 0\n0 1\n0 2\n# 1\n1 2", "0,1,2: 0>1 0>2 1>2"),
+    ]);
+    reads_with(as_format(Format::Edges), &[("0.1 0.5", "0.1,0.5: 0.1>0.5")]);
+    assert!(outcome("2\n0 1\n1 0", as_format(Format::Adjlist)).contains("--header yes"));
 }
 
 #[test]
@@ -241,9 +280,9 @@ fn notes_say_what_was_assumed_and_dropped() {
     assert_eq!(
         notes("from to\na b 1\na b 2\nb b 1\nb A 1"),
         "skipped `from to` as a title or heading\n\
-         read as directed, `from to`; --undirected counts each edge both ways\n\
          `a` and `A` are read as two nodes\n\
-         dropped 1 loop, 1 repeated edge, the edges' weights or extra columns"
+         dropped 1 loop, 1 repeated edge, the edges' weights or extra columns\n\
+         read as directed, `from to`; --undirected counts each edge both ways"
     );
     assert!(notes("[0 1; 0 0]").contains("row sends to column"));
     assert_eq!(notes("a -> b"), "");

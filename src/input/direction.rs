@@ -1,0 +1,89 @@
+//! Warnings where a file leaves its direction open, and the other reading has another verdict.
+
+use super::evidence::Doubts;
+use crate::budget::Budget;
+use crate::condition::decide_with_effort;
+use crate::error::Result;
+use crate::graph::Graph;
+use crate::protocol::System;
+use crate::verdict::Verdict;
+
+/// Larger graphs are not compared.
+const NODES: usize = 200;
+/// Edge visits for one verdict: a few milliseconds.
+const EFFORT: usize = 1 << 19;
+/// Without `f`, the verdicts are compared up to this one.
+const LARGEST_F: usize = 8;
+
+const ONE_WAY: &str = "every edge runs from a lower node to a higher or the reverse, as when an undirected graph is written with each edge once";
+
+/// The warning on `system`, if there is cause. `rebuild` puts the same system on other graphs.
+pub(super) fn warning(
+    system: &System,
+    has_f: bool,
+    doubts: Doubts,
+    rebuild: impl Fn(Vec<Graph>) -> Result<System>,
+) -> Option<String> {
+    let change = |keeps_edges: bool| {
+        let edges: usize = system.graphs().iter().map(Graph::edge_count).sum();
+        if system.n() * system.period() > NODES || edges > EFFORT {
+            return Change::Unknown;
+        }
+        let turned = |graph: &Graph| {
+            let kept = graph.edges().filter(|_| keeps_edges);
+            Graph::new(graph.names(), graph.edges().map(|(from, to)| (to, from)).chain(kept))
+        };
+        let other = system.graphs().iter().map(turned).collect::<Result<_>>().and_then(&rebuild);
+        other.map_or(Change::Unknown, |other| compare(system, &other, has_f))
+    };
+    let advice = "--undirected reads it so, and a comment `# directed` confirms this reading";
+    match doubts.may_be_undirected.then(|| change(true)) {
+        Some(Change::At(how)) => {
+            return Some(format!(
+                "{ONE_WAY}. Counting each both ways changes the verdict: {how}. {advice}"
+            ));
+        }
+        Some(Change::Unknown) => {
+            return Some(format!(
+                "{ONE_WAY}. Counting each both ways may change the verdict. {advice}"
+            ));
+        }
+        _ => {}
+    }
+    let Change::At(how) = doubts.may_be_reversed.then(|| change(false))? else { return None };
+    Some(format!(
+        "each row is read as a sender, and the other direction changes the verdict: {how}. \
+         Say which is meant with --rows senders or --rows receivers"
+    ))
+}
+
+enum Change {
+    None,
+    Unknown,
+    /// The first difference, in words.
+    At(String),
+}
+
+fn compare(system: &System, other: &System, has_f: bool) -> Change {
+    let word = |verdict| match verdict {
+        Verdict::Holds => "holds",
+        Verdict::Violated => "fails",
+        Verdict::Undecided => "may hold",
+    };
+    for f in if has_f { system.f()..=system.f() } else { 0..=LARGEST_F.min(system.n() - 1) } {
+        let decide = |system: &System| {
+            decide_with_effort(&system.with_f(f), &Budget::unlimited(), EFFORT).verdict()
+        };
+        match [system, other].map(decide) {
+            [Verdict::Violated, Verdict::Violated] => break,
+            [own, turned] if own == Verdict::Violated || turned == Verdict::Violated => {
+                let (own, turned) = (word(own), word(turned));
+                return Change::At(format!(
+                    "at f = {f} the condition {own} as read, and {turned} otherwise"
+                ));
+            }
+            _ => {}
+        }
+    }
+    Change::None
+}
