@@ -169,7 +169,6 @@ fn an_untidy_file_gives_the_same_records() {
 fn wrong_arguments_are_refused() {
     iabc("sweep --all digraphs:4").exits(2).warns("-f");
     iabc("sweep absent.g6 -f 1").exits(2).warns("absent.g6: cannot be read");
-    iabc("sweep src -f 1").exits(2).warns("src: cannot be read");
     iabc("sweep --all trees:4 -f 1").exits(2).warns("not a class");
     iabc("sweep -f 1 --json --csv").exits(2).warns("not both");
     iabc("sweep -f 1 --shard 3/3").exits(2).warns("I from 0");

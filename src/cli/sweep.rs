@@ -10,13 +10,14 @@ use super::choice::one_of;
 use super::common::{Resources, print, print_json, require_all, warn};
 use super::engine::spinner;
 use super::files::Files;
-use super::target::{VariantFlags, faults, rounds};
+use super::target::{ReadingFlags, VariantFlags, faults, rounds};
 use crate::error::{Result, bail};
+use crate::input::{Overrides, Variant};
 use crate::protocol::Timing;
 use crate::shard::Shard;
 use crate::sweep::{
     self, Class, Ending, Folder, Format, Layout, Ledger, Notice, Only, Parameters, Producer,
-    Question, Setting, Source, StandardOutput, State,
+    Question, Reading, Setting, Source, StandardOutput, State,
 };
 use crate::verdict::Verdict;
 
@@ -31,7 +32,7 @@ use crate::verdict::Verdict;
         geng 9 | iabc sweep -f 2 --only holds --csv --out nine"
 )]
 pub struct Sweep {
-    /// One graph a line, in graph6 or digraph6 [default: standard input]
+    /// A folder of graph files, or one graph a line in graph6, digraph6 or JSON [default: standard input]
     file: Option<PathBuf>,
     /// Generate every graph of a class, up to isomorphism: digraphs:5, graphs:9, or with a number
     /// of edges graphs:13:7, graphs:9:20-24
@@ -56,6 +57,8 @@ pub struct Sweep {
     timing: Timing,
     #[command(flatten)]
     variant: VariantFlags,
+    #[command(flatten)]
+    reading: ReadingFlags,
     /// Find the largest r, and the largest s for each r; without -f, nothing else
     #[arg(long)]
     robustness: bool,
@@ -104,7 +107,16 @@ impl Sweep {
         let workers = rayon::current_num_threads();
         let shares_screen = prints_records && io::stdout().is_terminal();
         let line = if shares_screen { ProgressBar::hidden() } else { spinner("sweeping") };
-        let sweep = sweep::Sweep { source, shard: self.shard, question, workers };
+        let flags = Overrides {
+            f: self.f,
+            timing: Some(self.timing),
+            variant: Variant { trusted: None, ..self.variant.variant() },
+            reading: self.reading.options(),
+            ..Overrides::default()
+        };
+        let screen = line.clone();
+        let reading = Reading::new(flags, move |text| screen.suspend(|| warn(text)));
+        let sweep = sweep::Sweep { source, reading, shard: self.shard, question, workers };
         let ending = sweep.run(&mut ledger, &budget, |notice| show(&line, notice))?;
         drop(line);
         match ending {

@@ -12,6 +12,7 @@ mod merge;
 mod pipeline;
 mod producer;
 mod question;
+mod reading;
 mod record;
 mod setting;
 mod sink;
@@ -26,6 +27,7 @@ pub(crate) use generate::Class;
 pub(crate) use merge::Shards;
 pub(crate) use producer::Producer;
 pub(crate) use question::Question;
+pub(crate) use reading::Reading;
 pub(crate) use record::{Format, Layout, Only};
 pub(crate) use setting::Setting;
 pub(crate) use sink::{Ledger, StandardOutput};
@@ -46,6 +48,7 @@ const LONGEST_UNSAVED: Duration = Duration::from_secs(10);
 
 pub(crate) struct Sweep {
     pub source: Source,
+    pub reading: Reading,
     pub shard: Option<Shard>,
     pub question: Question,
     pub workers: usize,
@@ -92,8 +95,12 @@ impl Sweep {
     ) -> Result<Ending> {
         let (name, layout) = (self.source.name(), self.question.layout);
         let schema = ledger.state.parameters.schema();
-        let selection =
-            Selection { source: self.source, shard: self.shard, done: ledger.state.input };
+        let selection = Selection {
+            source: self.source,
+            reading: self.reading,
+            shard: self.shard,
+            done: ledger.state.input,
+        };
         let mut answers = pipeline::start(selection, work, self.workers)?;
         let started = Instant::now();
         let (mut ticked, mut saved) = (started, (started, ledger.state.input));
@@ -196,7 +203,13 @@ mod tests {
                 told.borrow_mut().push(error);
             }
         };
-        let sweep = Sweep { source, shard: None, question: question.clone(), workers: 1 };
+        let sweep = Sweep {
+            source,
+            reading: Reading::default(),
+            shard: None,
+            question: question.clone(),
+            workers: 1,
+        };
         sweep.answering(Flawed(question), &mut ledger, &Budget::unlimited(), tell).unwrap();
 
         let told = told.into_inner();

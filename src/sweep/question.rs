@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::findings::Findings;
 use super::pipeline::Work;
+use super::reading;
 use super::record::{Layout, Record, Study};
 use super::setting::{Screened, Setting};
 use super::source::LONGEST_LINE;
@@ -56,6 +57,7 @@ impl Work for Question {
 impl Question {
     /// The record with what screening tells.
     fn first_look(&self, number: usize, line: &[u8]) -> Result<Record> {
+        let (line, file) = reading::parts(line)?;
         if line.len() > LONGEST_LINE {
             bail!("the line is longer than any graph within the limit of {} nodes", limits::NODES);
         }
@@ -75,6 +77,7 @@ impl Question {
         };
         Ok(Record {
             line: number,
+            file: file.map(Into::into),
             code: complemented.unwrap_or_else(|| String::from_utf8_lossy(after_title).into_owned()),
             nodes: seen.nodes,
             edges: seen.edges,

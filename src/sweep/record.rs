@@ -16,6 +16,8 @@ pub(crate) struct Record {
     pub line: usize,
     /// The graph in graph6 or digraph6.
     pub code: String,
+    /// Its file, if the input is a folder.
+    pub file: Option<Box<str>>,
     pub nodes: usize,
     pub edges: usize,
     /// `None` if the condition was not asked.
@@ -109,6 +111,9 @@ impl Record {
         let Self { line, nodes, edges, .. } = self;
         write!(out, r#"{{"schema":{schema},"line":{line},"code":"#)?;
         serde_json::to_writer(&mut *out, &self.code)?;
+        if let Some(file) = &self.file {
+            write!(out, r#","file":{}"#, json!(file))?;
+        }
         write!(out, r#","graph":{{"nodes":{nodes},"edges":{edges}}}"#)?;
         if let Some(Robust { r, s }) = self.robustness.as_deref() {
             write!(out, r#","r":{},"s":{}"#, json!(r), json!(s))?;
@@ -122,7 +127,7 @@ impl Record {
         }
     }
 
-    /// No field can hold a comma or a quote.
+    /// No field but the file can hold a comma or a quote.
     fn write_csv(&self, out: &mut Vec<u8>) -> io::Result<()> {
         let Self { line, code, nodes, edges, .. } = self;
         write!(out, "{line},{code},{nodes},{edges}")?;
@@ -144,7 +149,13 @@ impl Record {
             let s = s.iter().map(|s| s.map_or("?".into(), |s| s.to_string()));
             write!(out, ",{},{}", r.iter().format(""), s.format(" "))?;
         }
-        writeln!(out)
+        match self.file.as_deref() {
+            Some(file) if file.contains([',', '"']) => {
+                writeln!(out, ",\"{}\"", file.replace('"', "\"\""))
+            }
+            Some(file) => writeln!(out, ",{file}"),
+            None => writeln!(out),
+        }
     }
 }
 

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::fingerprint::Fingerprint;
 use super::generate::Class;
+use super::reading::{self, Reading};
 use crate::error::{Error, Result, bail};
 use crate::input::{graph6, place};
 use crate::limits;
@@ -22,6 +23,8 @@ const BATCH_BYTES: usize = 1 << 16;
 pub(crate) enum Source {
     /// The name for messages, and the bytes.
     Stream(String, Box<dyn Read + Send>),
+    /// The name for messages, and the files in the order of their names.
+    Folder(String, Vec<PathBuf>),
     Class(Class),
 }
 
@@ -52,25 +55,41 @@ impl Batch {
 /// The lines of `source` that lie after `done` and belong to `shard`.
 pub(crate) struct Selection {
     pub source: Source,
+    pub reading: Reading,
     pub shard: Option<Shard>,
     pub done: Position,
 }
 
 impl Source {
-    /// The file at `path`, or standard input for `-`.
+    /// The file or the folder at `path`, or standard input for `-`.
     pub fn open(path: PathBuf) -> Result<Self> {
         if path == Path::new("-") {
             return Ok(Self::Stream(place(&path), Box::new(io::stdin())));
         }
-        let file =
-            if path.is_dir() { Err(io::ErrorKind::IsADirectory.into()) } else { File::open(&path) };
-        let file = file.map_err(|cause| unreadable(&cause).at(place(&path)))?;
+        let fail = |cause: io::Error| unreadable(&cause).at(place(&path));
+        if path.is_dir() {
+            let entries =
+                path.read_dir().and_then(Iterator::collect::<io::Result<Vec<_>>>).map_err(fail)?;
+            let shown = entries
+                .iter()
+                .filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+            let mut files: Vec<_> = shown
+                .map(|entry| entry.path())
+                .filter(|file| file.is_file() || !file.exists())
+                .collect();
+            if files.is_empty() {
+                bail!("{}: the folder has no files", place(&path));
+            }
+            files.sort();
+            return Ok(Self::Folder(place(&path), files));
+        }
+        let file = File::open(&path).map_err(fail)?;
         Ok(Self::Stream(place(&path), Box::new(file)))
     }
 
     pub fn name(&self) -> String {
         match self {
-            Self::Stream(name, _) => name.clone(),
+            Self::Stream(name, _) | Self::Folder(name, _) => name.clone(),
             Self::Class(class) => class.to_string(),
         }
     }
@@ -79,19 +98,26 @@ impl Source {
 impl Selection {
     /// Hands all the lines to `deliver`, and returns the position at the end of the input.
     pub(super) fn read(self, deliver: &mut dyn FnMut(Batch) -> Result<()>) -> Result<Position> {
-        let (Self { source, shard, done }, at) = (self, Position::default());
+        let (Self { source, reading, shard, done }, at) = (self, Position::default());
         let name = source.name();
-        let mut reader = Reader { shard, done, at, batch: Batch::default(), deliver };
+        let mut reader =
+            Reader { name: &name, reading, shard, done, at, batch: Batch::default(), deliver };
         match source {
             Source::Stream(_, stream) => reader.split(stream),
+            Source::Folder(_, files) => files.iter().try_for_each(|file| {
+                let entry = reader.reading.file(file);
+                reader.entry(&entry).and_then(|()| reader.flush())
+            }),
             Source::Class(class) => class.generate(&mut |line| reader.line(line)),
         }
         .and_then(|()| reader.finish())
-        .map_err(|error| error.at(name))
+        .map_err(|error| error.at(&name))
     }
 }
 
 struct Reader<'a> {
+    name: &'a str,
+    reading: Reading,
     shard: Option<Shard>,
     done: Position,
     at: Position,
@@ -129,9 +155,17 @@ impl Reader<'_> {
     /// A broken line with no line end is what a writer leaves when it is killed. It is not counted
     /// as read, so that a rerun with the whole input can resume.
     fn last_line(&mut self, line: &[u8]) -> Result<()> {
-        match graph6::split(line) {
+        let is_cut = |cause: serde_json::Error| cause.is_eof();
+        let whole = match reading::is_json(line.trim_ascii()) {
+            true if serde_json::from_slice::<serde::de::IgnoredAny>(line).is_err_and(is_cut) => {
+                Err(Error::new("the JSON is not complete"))
+            }
+            true => Ok(()),
+            false => graph6::split(line).map(drop),
+        };
+        match whole {
             _ if is_blank(line.trim_ascii()) => Ok(()),
-            Ok(_) => self.line(line),
+            Ok(()) => self.line(line),
             Err(error) => {
                 Err(error.at(format!("line {}, where the input breaks off", self.at.lines + 1)))
             }
@@ -140,6 +174,16 @@ impl Reader<'_> {
 
     fn line(&mut self, line: &[u8]) -> Result<()> {
         let line = if line.len() > LONGEST_LINE { line } else { line.trim_ascii() };
+        let place = || format!("{}: line {}", self.name, self.at.lines + 1);
+        let is_graph = !is_blank(line) && line.len() <= LONGEST_LINE;
+        match is_graph.then(|| self.reading.line(line, place)).flatten() {
+            Some(entry) => self.entry(&entry),
+            None => self.entry(line),
+        }
+    }
+
+    /// Counts a line, or what [`Reading`] has made of a line or a file.
+    fn entry(&mut self, line: &[u8]) -> Result<()> {
         let is_ours = self.shard.is_none_or(|shard| shard.owns(self.at.lines));
         self.at.lines += 1;
         self.at.fingerprint.add(line);

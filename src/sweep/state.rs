@@ -59,6 +59,9 @@ pub(crate) struct Parameters {
     trusted: Vec<usize>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     robustness: bool,
+    /// Whether the input is a folder, whose files the records name.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    files: bool,
 }
 
 /// How much has been written, and what.
@@ -97,6 +100,7 @@ impl Parameters {
             scope: departure(sample.map(System::scope)),
             trusted: sample.map(System::trusted).unwrap_or_default().into(),
             robustness: question.robustness,
+            files: matches!(source, Source::Folder(..)),
         }
     }
 
@@ -121,7 +125,7 @@ impl Parameters {
 
     /// The least version of the formats that holds the sweep.
     pub fn schema(&self) -> u32 {
-        if self.is_papers() && !self.robustness { SCHEMA } else { LATEST_SCHEMA }
+        if self.is_papers() && !self.robustness && !self.files { SCHEMA } else { LATEST_SCHEMA }
     }
 
     /// What stands before the first record.
@@ -131,6 +135,7 @@ impl Parameters {
             (self.f.is_some(), ",holds"),
             (self.k.is_some(), ",status,lower,upper,bound"),
             (self.robustness, ",r,s"),
+            (self.files, ",file"),
             (true, "\n"),
         ];
         let is_table = self.format == Format::Csv;

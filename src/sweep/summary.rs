@@ -279,7 +279,16 @@ mod tests {
         let study = Some(Box::new(study));
         let mut summary = Summary::default();
         let (code, holds) = ("C~".into(), Some(holds));
-        summary.add(&Record { line: 1, code, nodes: 4, edges: 12, holds, robustness: None, study });
+        summary.add(&Record {
+            line: 1,
+            code,
+            file: None,
+            nodes: 4,
+            edges: 12,
+            holds,
+            robustness: None,
+            study,
+        });
         summary.verdict()
     }
 

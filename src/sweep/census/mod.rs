@@ -93,7 +93,8 @@ fn examine_all<T>(
     mut take: impl FnMut(T),
 ) -> Result<()> {
     let source = Source::Class(class.clone());
-    let selection = Selection { source, shard: None, done: Position::default() };
+    let selection =
+        Selection { source, reading: Default::default(), shard: None, done: Position::default() };
     let mut answers = pipeline::start(selection, work, workers)?;
     loop {
         match answers.next_event() {
