@@ -9,7 +9,7 @@ use crate::protocol::System;
 use crate::verdict::Verdict;
 
 /// Larger graphs are not compared.
-const NODES: usize = 200;
+const NODES: usize = 100;
 /// Edge visits for one verdict: a few milliseconds.
 const EFFORT: usize = 1 << 19;
 /// Without `f`, the verdicts are compared up to this one.
@@ -39,9 +39,7 @@ pub(super) fn warning(
     let advice = "--undirected reads it so, and a comment `# directed` confirms this reading";
     match doubts.may_be_undirected.then(|| change(true)) {
         Some(Change::At(how)) => {
-            return Some(format!(
-                "{ONE_WAY}. Counting each both ways changes the verdict: {how}. {advice}"
-            ));
+            return Some(format!("{ONE_WAY}. Counting each both ways {how}. {advice}"));
         }
         Some(Change::Unknown) => {
             return Some(format!(
@@ -52,7 +50,7 @@ pub(super) fn warning(
     }
     let Change::At(how) = doubts.may_be_reversed.then(|| change(false))? else { return None };
     Some(format!(
-        "each row is read as a sender, and the other direction changes the verdict: {how}. \
+        "each row is read as a sender, and the other direction {how}. \
          Say which is meant with --rows senders or --rows receivers"
     ))
 }
@@ -68,7 +66,7 @@ fn compare(system: &System, other: &System, has_f: bool) -> Change {
     let word = |verdict| match verdict {
         Verdict::Holds => "holds",
         Verdict::Violated => "fails",
-        Verdict::Undecided => "may hold",
+        Verdict::Undecided => "is open",
     };
     for f in if has_f { system.f()..=system.f() } else { 0..=LARGEST_F.min(system.n() - 1) } {
         let decide = |system: &System| {
@@ -77,9 +75,14 @@ fn compare(system: &System, other: &System, has_f: bool) -> Change {
         match [system, other].map(decide) {
             [Verdict::Violated, Verdict::Violated] => break,
             [own, turned] if own == Verdict::Violated || turned == Verdict::Violated => {
+                let verb = if own == Verdict::Holds || turned == Verdict::Holds {
+                    "changes"
+                } else {
+                    "may change"
+                };
                 let (own, turned) = (word(own), word(turned));
                 return Change::At(format!(
-                    "at f = {f} the condition {own} as read, and {turned} otherwise"
+                    "{verb} the verdict: at f = {f} the condition {own} as read, and {turned} otherwise"
                 ));
             }
             _ => {}
