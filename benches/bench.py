@@ -217,7 +217,7 @@ def main() -> None:
     parser.add_argument("--iabc", required=True, help="the binary to measure")
     parser.add_argument("--cases", type=Path, default=ROOT / "tests" / "cases")
     parser.add_argument("--out", type=Path, default=ROOT, help="where results/ and docs/ lie")
-    parser.add_argument("--cap", type=float, default=30, help="seconds for one run")
+    parser.add_argument("--cap", type=float, default=20, help="seconds for one run")
     parser.add_argument(
         "--parts", nargs="*", choices=PARTS, default=PARTS, help="the others keep their figures"
     )

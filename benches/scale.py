@@ -96,7 +96,8 @@ class Bench:
             run, found = self.run(["rate", *words.split(), *flags], CORES)
             check, verdict = self.run(["verify", path], CORES)
             require(verdict.get("valid") and verdict["upper"] == found["upper"], "verify", [words])
-            ends = {key: found[key] for key in ("lower", "upper", "constant", "rounds")}
+            ends = {key: found[key] for key in ("lower", "upper", "constant")}
+            ends["rounds"] = "{at_least} to {at_most}".format(**found["rounds"])
             rows.append(shown({"words": words, "search": run, "verify": check, **ends}))
         return rows
 
@@ -150,8 +151,8 @@ def page(results: Row) -> str:
 
     def rates(row: Row) -> list[object]:
         ends = [f"{float(Fraction(row[key])):.5g}" for key in ("lower", "upper", "constant")]
-        rounds = "{at_least} to {at_most}".format(**row["rounds"])
-        return [f"`{row['words']}`", *ends, rounds, cost(row["search"]), cost(row["verify"])]
+        costs = [cost(row["search"]), cost(row["verify"])]
+        return [f"`{row['words']}`", *ends, row["rounds"], *costs]
 
     def threads(row: Row) -> list[object]:
         one, every = row["one"], row["all"]

@@ -23,6 +23,11 @@ fn certificates_executions_and_models_of_version_2_open() {
     let folder = format!("{ROOT}/tests/fixtures/version2");
     let checked = iabc_in(&folder, "verify certificate.json --json").exits(0).json();
     assert_eq!([&checked["lower"], &checked["upper"]], ["4/9"; 2]);
+    for file in
+        ["distances", "twins", "rate-function", "rate-block", "rate-distances", "rate-delay"]
+    {
+        iabc_in(&folder, &format!("verify {file}.json")).exits(0).says("certificate  valid");
+    }
     assert_eq!(iabc_in(&folder, "replay execution.json --json").exits(0).json()["stalls"], true);
     iabc_in(&folder, "check model.toml").exits(0).says("rule weights, broadcast messages, local");
 }
