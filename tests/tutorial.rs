@@ -62,6 +62,12 @@ fn the_tutorial_goes_as_shown() {
 }
 
 #[test]
+fn rates_and_links_are_found_as_shown() {
+    follow("rate.md");
+    follow("harden.md");
+}
+
+#[test]
 fn the_executions_written_by_hand_replay_as_shown() {
     follow("json.md");
 }
