@@ -4,7 +4,8 @@
 //! that it hears, and averages the rest with its own. [`worst_case`] finds the inputs and faulty
 //! messages that leave the largest spread after `k` rounds and proves that nothing does worse,
 //! [`verify()`] checks that proof, [`condition()`] decides whether the nodes converge at all, and
-//! [`check()`] does all of it and holds the bound of arXiv:1203.1888 against the result.
+//! [`check()`] does all of it and holds the bound of arXiv:1203.1888 against the result. [`Model::ask`]
+//! answers any command's [`Question`], as text, JSON or a page.
 //!
 //! ```
 //! use iabc::{Graph, Options, System, Verdict};
@@ -23,6 +24,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod answer;
 mod attack;
 mod audit;
 mod budget;
@@ -49,9 +51,10 @@ mod smt;
 mod sweep;
 mod verdict;
 
+pub use answer::{Answer, Flags, Question};
 pub use budget::{Budget, StopReason};
 pub use certificate::{Certified, Rejection, verify};
-pub use cli::run_command_line;
+pub use cli::{run_command_line, run_command_line_with};
 pub use condition::{Condition, Partition, decide as condition};
 pub use error::Error;
 pub use graph::Graph;

@@ -115,12 +115,30 @@ pub(crate) fn decimal(value: &Rational) -> String {
     }
 }
 
-/// The fraction with a decimal beside it: `3/8 (0.375)`.
+/// The fraction if it reads at a glance, otherwise a decimal near it: `≈0.7902`.
+pub(crate) fn short(value: &Rational) -> String {
+    const CHARACTERS: usize = 15;
+    // The bound on the digits is a few too high at most, and costs nothing where text is slow.
+    let exact = (digits(value) <= 2 * CHARACTERS).then(|| value.to_string());
+    exact
+        .filter(|exact| exact.len() <= CHARACTERS)
+        .unwrap_or_else(|| format!("≈{}", decimal(value)))
+}
+
+/// [`short`], with a decimal beside a fraction: `3/8 (0.375)`.
 pub(crate) fn with_decimal(value: &Rational) -> String {
-    if value.denominator().is_one() {
-        value.to_string()
-    } else {
-        format!("{value} ({})", decimal(value))
+    match short(value) {
+        fraction if fraction.contains('/') => format!("{fraction} ({})", decimal(value)),
+        other => other,
+    }
+}
+
+/// A number for a table that a program reads: the nearest float, or three digits of a value that no
+/// float comes near.
+pub(crate) fn float_text(value: &Rational) -> String {
+    match to_f64(value) {
+        near if near.is_normal() => format!("{near:?}"),
+        _ => decimal(value),
     }
 }
 
@@ -197,6 +215,7 @@ mod tests {
     #[test]
     fn decimals_survive_underflow() {
         assert_eq!(with_decimal(&ratio(3, 8)), "3/8 (0.375)");
+        assert_eq!(with_decimal(&ratio(1, 3).pow(1000)), "≈7.56e-478");
         assert_eq!(decimal(&ratio(1, 1 << 24)), "5.96e-8");
         assert_eq!(decimal(&parse("-1e-5000").unwrap()), "-1e-5000");
         assert_eq!(decimal(&Rational::ZERO), "0");

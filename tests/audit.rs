@@ -175,7 +175,8 @@ fn a_given_execution_is_audited_and_its_matrices_are_exported() {
     assert_eq!(document["matrices"]["rounds"][0]["entries"][1], json!(["3/8", "1/2", "1/8"]));
     let latex = export("m.tex");
     assert!(latex.contains(r"\frac{3}{8} & \frac{1}{2} & \frac{1}{8}"), "{latex}");
-    assert!(!latex.contains(r"\input") && !latex.contains("a_1"), "{latex}");
+    assert!(!latex.contains(r"\input{") && !latex.contains("a_1"), "{latex}");
+    assert!(latex.contains(r"2 & $\frac{1}{4}$ & $0.25$"), "{latex}");
     assert!(export("m.txt").starts_with("M[1]   λ = 1/2"));
     iabc_in(&folder, "audit net.edges -f 0 --execution run.json").exits(2).warns("run.json");
     iabc_in(&folder, "audit complete:4 -f 1 --execution run.json").exits(2).warns("run.json");

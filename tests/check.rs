@@ -11,7 +11,7 @@ use serde_json::json;
 fn the_first_command_tells_the_whole_story_in_one_screen() {
     let run = iabc("check models/chord5.toml").exits(0);
     assert!(
-        run.out.lines().count() <= 25 && run.out.lines().all(|line| line.chars().count() <= 100)
+        run.out.lines().count() <= 26 && run.out.lines().all(|line| line.chars().count() <= 100)
     );
     run.says("condition    holds")
         .says("validity     holds")
@@ -264,4 +264,18 @@ fn ctrl_c_gives_the_interval_so_far() {
     let found: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
     assert_eq!((output.status.code(), &found["status"]), (Some(3), &json!("bounded")));
     assert_eq!(found["witness"]["rounds"].as_array().unwrap().len(), 40);
+}
+
+#[test]
+fn the_text_answers_first_and_keeps_long_fractions_for_json() {
+    let line = "check complete:7 -f 2 -k 700 --at-most 1/2";
+    let text = iabc(line).exits(0).says("≈5.45e-124 of the spread").says("the 1 group between").out;
+    let labels: Vec<_> = text.lines().skip(1).take(3).map(|line| line[..13].trim()).collect();
+    assert_eq!(labels, ["converges", "rate", "rounds"]);
+    assert!(text.lines().all(|line| line.chars().count() < 160), "{text}");
+    assert!(
+        iabc(&format!("{line} --json")).json()["search"]["upper"].as_str().unwrap().len() > 500
+    );
+    iabc("check hypercube:3 -f 1").exits(1).says("converges    no: an attack");
+    iabc("check complete:2 -f 1").exits(1).says("converges    no: a node hears too few");
 }

@@ -130,3 +130,24 @@ fn a_failed_write_loses_neither_the_result_nor_the_other_files() {
 fn a_bound_too_small_for_a_float_is_not_printed_as_zero() {
     iabc("check complete:40 -f 13 -k 1 --faulty none").says("10^(-10^39");
 }
+
+#[test]
+fn an_ending_that_promises_another_format_gets_a_warning() {
+    let home = tempfile::tempdir().unwrap();
+    for (line, warning) in [
+        ("search complete:4 -f 1 -k 1 --save t.tex", "t.tex will hold JSON: --save writes only"),
+        ("search complete:4 -f 1 -k 1 --html t.pdf", "t.pdf will hold HTML"),
+        ("rate complete:4 -f 1 --certificate t.csv", "t.csv will hold JSON"),
+        ("audit complete:4 -f 1 --random 0 --export t.xlsx", "t.xlsx will hold plain text"),
+        ("convert complete:4 -o t.png", "t.png will hold an edge list"),
+        ("smt complete:4 -f 1 --query validity -o t.cnf", "t.cnf will hold SMT-LIB"),
+    ] {
+        iabc_in(&home, line).exits(0).warns(warning);
+    }
+    for line in [
+        "search complete:4 -f 1 -k 1 --save run --html P.HTML",
+        "convert complete:4 --to dot -o t.gz",
+    ] {
+        assert_eq!(iabc_in(&home, line).exits(0).err, "");
+    }
+}

@@ -71,11 +71,13 @@ fn each_command_states_its_own_outcome() {
     let folder = tempfile::tempdir().unwrap();
     let run = |line, code| written_in(folder.path(), line, code);
     run("search complete:4 -f 1 -k 2 --certificate proof.json", 0).shows(">exact<");
+    run("search chord:7 -f 1 -k 9 --gap 0.5", 0).shows(">bounded<");
+    run("harden circulant:4:1 -f 1", 0).shows(">add 8 links<");
     run("verify proof.json", 0).shows(">certificate: valid<");
     run("replay proof.json --at-most 0", 1).shows(">violated<");
     run("rate core:6 -f 1", 0).shows(">rate 0.683 to 0.6832<").shows("the repeating attack: 0.683");
     run("condition complete:7", 0).shows(">largest f: 2<");
-    run("condition hypercube:3 -f 1", 1).shows(">left<").shows(">right<");
+    run("condition hypercube:3 -f 1", 1).shows(">left, held low<").shows(">right, held high<");
     assert_eq!(run("condition complete:4 -f 1", 0).figures, ["graph.svg"]);
 }
 

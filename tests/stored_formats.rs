@@ -51,3 +51,22 @@ fn a_sweep_of_each_version_is_taken_up() {
         );
     }
 }
+
+#[test]
+fn a_table_without_decimals_is_resumed_and_merged_without() {
+    let stored = format!("{ROOT}/tests/fixtures/version1-table");
+    let home = tempfile::tempdir().unwrap();
+    fs::create_dir(home.path().join("old")).unwrap();
+    for name in ["sweep.json", "records.csv"] {
+        fs::copy(format!("{stored}/{name}"), home.path().join("old").join(name)).unwrap();
+    }
+    // The stored shard has read the first two lines.
+    fs::write(home.path().join("in.g6"), "C~\nC}\nD~{\nC~\n").unwrap();
+    iabc_in(&home, "sweep in.g6 -f 1 -k 1 --csv --shard 0/2 --out old").exits(0);
+    iabc_in(&home, "sweep in.g6 -f 1 -k 1 --csv --shard 1/2 --out new").exits(0);
+    assert_eq!(
+        iabc_in(&home, "merge new old").exits(0).out,
+        "line,code,nodes,edges,holds,status,lower,upper,bound\n1,C~,4,12,true,exact,1/2,1/2,holds\n\
+         2,C},4,10,false,exact,1,1,\n3,D~{,5,20,true,exact,1/3,1/3,holds\n4,C~,4,12,true,exact,1/2,1/2,holds\n"
+    );
+}

@@ -80,8 +80,9 @@ fn k_adds_the_worst_case_the_bound_and_attacks_that_replay() {
     for (line, left) in run.out.lines().zip(["1/8", "1"]) {
         iabc_fed(ROOT, "replay -", line.as_bytes()).says(left);
     }
-    let table = "line,code,nodes,edges,holds,status,lower,upper,bound\n\
-        1,C~,4,12,true,exact,1/8,1/8,holds\n2,C},4,10,false,exact,1,1,\n3,Ch,4,6,false,,,,\n";
+    let table = "line,code,nodes,edges,holds,status,lower,upper,bound,lower_decimal,upper_decimal\n\
+        1,C~,4,12,true,exact,1/8,1/8,holds,0.125,0.125\n2,C},4,10,false,exact,1,1,,1.0,1.0\n\
+        3,Ch,4,6,false,,,,,,\n";
     assert_eq!(sweep("-f 1 -k 3 --csv", THREE).exits(0).out, table);
 }
 

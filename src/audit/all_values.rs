@@ -38,8 +38,10 @@ pub(super) fn check_all_values(
     }
     if proved > 0 {
         let rest = if proved < all.len() { "; the others are too large" } else { "" };
-        let detail =
-            format!("some row exists, for {proved} of {} pairs (values, δ){rest}", all.len());
+        let detail = format!(
+            "some row exists, for {proved} of {} counts of values and of faulty ones{rest}",
+            all.len()
+        );
         findings.conclude(step, Verdict::Holds, proved, detail);
     }
     Ok(())

@@ -5,23 +5,23 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::common::{Resources, warn};
-use super::files::Files;
+use super::files::{Files, Kind, has_ending};
 use super::outputs::Outputs;
 use super::replay::read_execution;
-use super::target::{self, Target};
-use crate::audit::{self, Listing, Request, in_time};
+use super::target::Target;
+use crate::answer::audit::{Audited, RANDOM, request};
+use crate::answer::flags::{MOST_RANDOM, beta, rounds};
+use crate::audit::{Listing, Request, in_time};
 use crate::budget::Budget;
-use crate::error::{Error, Result, bail};
+use crate::error::{Error, Result};
 use crate::input::place;
-use crate::number::{self, Rational};
+use crate::number::Rational;
 use crate::output::{Allowance, write_file};
 use crate::protocol::{Execution, System};
-use crate::report::presentation::Presentation;
-use crate::report::{self, json::document, matrices};
+use crate::report::json::document;
+use crate::report::{latex, matrices};
+use crate::search::{Options, with_profile};
 use crate::verdict::Verdict;
-
-/// The rounds of each worst execution, unless the model or `-k` says otherwise.
-const ROUNDS: usize = 2;
 
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  iabc audit complete:4 -f 1\n  \
@@ -30,7 +30,7 @@ pub struct Audit {
     #[command(flatten)]
     target: Target,
     /// Rounds of each fault set's worst execution [default: the model's k, or 2]
-    #[arg(short, value_name = "K", value_parser = target::rounds, allow_negative_numbers = true)]
+    #[arg(short, value_name = "K", value_parser = rounds, allow_negative_numbers = true)]
     k: Option<usize>,
     /// Claim that the proof goes through with this β, in place of α/(4f)
     #[arg(long, value_name = "R", value_parser = beta, allow_negative_numbers = true)]
@@ -39,8 +39,8 @@ pub struct Audit {
     #[arg(long, value_name = "FILE")]
     execution: Option<PathBuf>,
     /// Random executions for each fault set
-    #[arg(long, value_name = "N", default_value_t = 20)]
-    #[arg(value_parser = clap::value_parser!(u32).range(..=1_000_000))]
+    #[arg(long, value_name = "N", default_value_t = RANDOM)]
+    #[arg(value_parser = clap::value_parser!(u32).range(..=i64::from(MOST_RANDOM)))]
     random: u32,
     /// The seed of the random executions and of any sample
     #[arg(long, value_name = "S", default_value_t = 0)]
@@ -48,7 +48,8 @@ pub struct Audit {
     /// Show the matrices of the worst execution, or of the one given
     #[arg(long)]
     matrices: bool,
-    /// Write those matrices: as LaTeX to a .tex file, as JSON to a .json file, otherwise as text
+    /// Write those matrices: as LaTeX, with the worst spreads, to a .tex file, as JSON to a .json file,
+    /// otherwise as text
     #[arg(long, value_name = "FILE")]
     export: Option<PathBuf>,
     #[command(flatten)]
@@ -57,69 +58,45 @@ pub struct Audit {
     outputs: Outputs,
 }
 
-fn beta(text: &str) -> Result<Rational> {
-    match number::parse(text)? {
-        beta if Rational::ZERO < beta && beta <= Rational::ONE => Ok(beta),
-        _ => bail!("β is an entry of a stochastic matrix: above 0 and at most 1"),
-    }
-}
-
 impl Audit {
     pub fn run(self) -> Result<Verdict> {
         let model = self.target.load(self.k)?;
         let system = &model.system;
-        let k = model.k.unwrap_or(ROUNDS.next_multiple_of(system.period()));
         let budget = self.resources.start()?;
         let given = self.execution.as_ref().map(|path| given(path, system, &budget)).transpose()?;
         let files = Files::reading(model.files.iter().chain(&self.execution));
-        self.outputs.prepare(files.writing("--export", self.export.as_deref())?)?;
+        self.outputs.prepare(files.writing(
+            "--export",
+            self.export.as_deref(),
+            Kind("plain text", &["tex", "json", "txt"]),
+        )?)?;
         let request = Request {
-            system,
-            k,
             beta: self.beta.as_ref(),
             seed: self.seed,
             random: self.random as usize,
             given: given.as_ref().and_then(Option::as_ref),
-            budget: &budget,
+            ..request(&model, &budget)
         };
-        let mut found = request.audit()?;
-        if given.is_some_and(|run| run.is_none()) {
-            found.note_out_of_time();
+        let mut found = Audited::new(&request)?;
+        if matches!(given, Some(None)) {
+            found.audit.note_out_of_time();
         }
-
-        let listing = self.listing(system, &found, &budget.overtime());
-        let shown = listing.as_ref().filter(|_| self.matrices);
-        let sections = report::audit::sections(system, k, &found, shown);
-        let presentation =
-            Presentation::new(&model.name, system, found.findings.verdict(), sections);
-        let presentation = Presentation {
-            run: found.featured.as_ref().map(|featured| &featured.run),
-            ..presentation
-        };
+        let listing = (self.matrices || self.export.is_some()).then(|| {
+            found
+                .matrices(&budget)
+                .inspect_err(|cause| warn(format_args!("note: no matrices: {cause}")))
+                .ok()
+        });
+        let listing = listing.flatten();
         let exported = match (&self.export, &listing) {
-            (Some(path), Some(listing)) => export(path, system, listing),
-            (Some(path), None) if presentation.verdict == Verdict::Holds => {
+            (Some(path), Some(listing)) => export(path, &request, listing),
+            (Some(path), None) if found.audit.findings.verdict() == Verdict::Holds => {
                 Err(Error::new(format!("{} was not written", place(path))))
             }
             _ => Ok(()),
         };
-        self.outputs.deliver(&presentation, &budget, exported, || {
-            report::audit::json(system, k, &found, shown)
-        })
-    }
-
-    /// The matrices, if they were asked for. If there are none to show, a note says why.
-    fn listing(&self, system: &System, found: &audit::Audit, budget: &Budget) -> Option<Listing> {
-        if !self.matrices && self.export.is_none() {
-            return None;
-        }
-        let listing = match &found.featured {
-            Some(featured) => {
-                Listing::new(system, &featured.run, budget).map_err(|cause| cause.to_string())
-            }
-            None => Err("no execution was run".into()),
-        };
-        listing.inspect_err(|cause| warn(format_args!("note: no matrices: {cause}"))).ok()
+        found.listing = listing.filter(|_| self.matrices);
+        self.outputs.answer(&model, &found, &budget, exported)
     }
 }
 
@@ -133,14 +110,20 @@ fn given(path: &Path, system: &System, budget: &Budget) -> Result<Option<Executi
     }
 }
 
-fn export(path: &Path, system: &System, listing: &Listing) -> Result<()> {
-    let ending = path.extension().map(|ending| ending.to_string_lossy().to_ascii_lowercase());
-    write_file(path, |out| match ending.as_deref() {
-        Some("tex") => out.write_all(matrices::latex(system, listing).as_bytes()),
-        Some("json") => {
+fn export(path: &Path, request: &Request<'_>, listing: &Listing) -> Result<()> {
+    let Request { system, k, budget, .. } = *request;
+    if has_ending(path, "tex") {
+        let (_, profile) =
+            with_profile(system, k, &Options::default().with_budget(budget.clone()))?;
+        return write_file(path, |out| {
+            out.write_all(latex::document(system, &profile, listing).as_bytes())
+        });
+    }
+    write_file(path, |out| match has_ending(path, "json") {
+        true => {
             let body = json!({"matrices": matrices::json(system, listing)});
             document(system, body).write(out, &Allowance::default())
         }
-        _ => out.write_all(matrices::text(system, listing).as_bytes()),
+        false => out.write_all(matrices::text(system, listing).as_bytes()),
     })
 }

@@ -7,7 +7,7 @@ use indicatif::ProgressBar;
 
 use super::common::{Resources, print, require_all};
 use super::engine::spinner;
-use super::files::Files;
+use super::files::{Files, Kind};
 use crate::error::{Error, Result};
 use crate::input::place;
 use crate::output::write_file;
@@ -39,7 +39,8 @@ impl Census {
         let placed = place(&self.folder);
         std::fs::create_dir_all(&self.folder)
             .map_err(|cause| Error::new(cause.kind()).at(placed))?;
-        let mut files = Files::default().printing().writing("FOLDER", Some(&page))?;
+        let mut files =
+            Files::default().printing().writing("FOLDER", Some(&page), Kind::SETTLED)?;
         if self.rules {
             return self.compare(&page);
         }

@@ -4,22 +4,19 @@ use std::path::{Path, PathBuf};
 
 use super::common::{Resources, warn};
 use super::engine::Engines;
-use super::files::Files;
+use super::files::{Files, Kind};
 use super::outputs::{self, Outputs};
 use super::rate::Epsilon;
-use super::target::{Target, rounds};
+use super::target::Target;
+use crate::answer::check::Checked;
+use crate::answer::flags::rounds;
 use crate::budget::Budget;
 use crate::error::{Error, Result, printable};
 use crate::input::{Expectations, Model, place};
-use crate::model_check::{Report, check_expecting};
+use crate::model_check::Report;
 use crate::number::{self, Rational};
 use crate::output::Allowance;
-use crate::report::check::{presentation, to_json};
-use crate::report::presentation::Section;
 use crate::verdict::Verdict;
-
-/// The rounds searched when neither the model nor `-k` says.
-const DEFAULT_ROUNDS: usize = 3;
 
 #[derive(clap::Args)]
 #[command(
@@ -51,36 +48,29 @@ impl Check {
     pub fn run(self) -> Result<Verdict> {
         let model = self.target.load(self.k)?;
         let name = Path::new(self.target.graph.file_name().unwrap_or_default());
-        let mut files = Files::reading(&model.files)
-            .writing("--certificate", self.engines.certificate.as_deref())?;
+        let mut files = Files::reading(&model.files).writing(
+            "--certificate",
+            self.engines.certificate.as_deref(),
+            Kind::JSON,
+        )?;
         self.reserve_counterexample(name, &model, &mut files)?;
         self.outputs.prepare(files)?;
         let budget = self.resources.start()?;
-        let report = self
+        let found = self
             .examine(&model, budget.clone())
             .map_err(|error| error.at(place(&self.target.graph)))?;
-        let certified = self.engines.certify(report.worst());
-        let mut presentation = presentation(&model.name, &report);
-        presentation.sections.splice(
-            ..0,
-            model.description.iter().map(|text| Section::new("model", printable(text))),
-        );
-        presentation.run =
-            report.claims.iter().find_map(|claim| claim.evidence.as_ref()).or(presentation.run);
-        let verdict = self.outputs.deliver(&presentation, &budget, certified, || to_json(&report));
+        let certified = self.engines.certify(found.report.worst());
+        let verdict = self.outputs.answer(&model, &found, &budget, certified);
         if self.outputs.save.is_none() {
-            self.keep_counterexample(name, &report, &budget);
+            self.keep_counterexample(name, &found.report, &budget);
         }
         verdict
     }
 
-    pub(super) fn examine(&self, model: &Model, budget: Budget) -> Result<Report> {
-        let mut expect = model.expect.clone();
-        expect.at_most = self.at_most.clone().or(expect.at_most);
-        check_expecting(
-            &model.system,
-            model.k.unwrap_or(DEFAULT_ROUNDS),
-            &expect,
+    pub(super) fn examine(&self, model: &Model, budget: Budget) -> Result<Checked> {
+        Checked::new(
+            model,
+            self.at_most.as_ref(),
             &self.epsilon.epsilon,
             &self.engines.options(budget)?,
         )

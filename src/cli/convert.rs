@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::choice::one_of;
 use super::common::{print_with, warn};
-use super::files::Files;
+use super::files::{Files, Kind};
 use super::target::Target;
 use crate::error::{Result, bail};
 use crate::input::{Export, Format};
@@ -36,7 +36,13 @@ impl Convert {
         let export = self.export()?;
         let model = self.target.load_without_f()?;
         let path = self.output.as_deref().filter(|path| path.as_os_str() != "-");
-        Files::reading(&model.files).writing("--output", path)?;
+        let is_named = self.json || self.to.is_some() || path.and_then(Format::of_ending).is_some();
+        let kind = if is_named {
+            Kind::SETTLED
+        } else {
+            Kind("an edge list", &["edges", "txt", "dot", "d6", "json"])
+        };
+        Files::reading(&model.files).writing("--output", path, kind)?;
         let text = export.map(|export| exported(&model.system, export)).transpose()?;
         let content = |out: &mut dyn Write| match text {
             Some(text) => out.write_all(text.as_bytes()),

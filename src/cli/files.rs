@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+use super::common::warn;
 use crate::error::{Result, bail, printable};
 use crate::output::require_writable;
 
@@ -49,14 +50,39 @@ impl Files {
         }
     }
 
-    /// Reserves the file that `flag` names, if any, and fails now if it cannot be written later.
-    pub fn writing(mut self, flag: &str, path: Option<&Path>) -> Result<Self> {
+    /// Reserves the file that `flag` names, if any, and [prepares](Kind::prepare) it.
+    pub fn writing(mut self, flag: &str, path: Option<&Path>, kind: Kind) -> Result<Self> {
         if let Some(path) = path {
             self.reserve(flag, path)?;
-            require_writable(path)?;
+            kind.prepare(flag, path)?;
         }
         Ok(self)
     }
+}
+
+/// What an output holds under an ending that says nothing, and the endings that suit it.
+#[derive(Clone, Copy)]
+pub struct Kind(pub &'static str, pub &'static [&'static str]);
+
+impl Kind {
+    pub const JSON: Self = Self("JSON", &["json"]);
+    /// The user has named the format, or has not named the file.
+    pub const SETTLED: Self = Self("", &[]);
+
+    /// Fails now if `path` cannot be written later, and warns if its ending promises another kind of file.
+    pub fn prepare(self, flag: &str, path: &Path) -> Result<()> {
+        require_writable(path)?;
+        let (Self(usual, endings), has) = (self, |ending: &&str| has_ending(path, ending));
+        if path.extension().is_some() && !endings.is_empty() && !endings.iter().any(has) {
+            let (path, endings) = (shown(path), endings.join(", ."));
+            warn(format_args!("warning: {path} will hold {usual}: {flag} writes only .{endings}"));
+        }
+        Ok(())
+    }
+}
+
+pub fn has_ending(path: &Path, ending: &str) -> bool {
+    path.extension().is_some_and(|found| found.eq_ignore_ascii_case(ending))
 }
 
 fn shown(path: &Path) -> String {

@@ -11,12 +11,11 @@ use super::outputs::print_document;
 use crate::error::{Error, Result, bail, catching_panics, printable};
 use crate::input::{Model, place};
 use crate::model_check::Report;
-use crate::number::counted;
+use crate::number::{counted, short};
 use crate::output::Allowance;
 use crate::protocol::stored::{SCHEMA, schema_of};
 use crate::report::check::{to_json, unmet};
 use crate::report::json::Json;
-use crate::report::moves::short;
 use crate::report::table::aligned;
 use crate::verdict::Verdict;
 
@@ -49,14 +48,17 @@ pub fn check_all(check: &Check) -> Result<Verdict> {
         model.iter().try_for_each(|model| check.reserve_counterexample(name, model, &mut files))?;
     }
     let budget = check.resources.interruptible()?;
-    let mut rows = vec![["model", "result", "verdict", "worst case"].map(String::from).to_vec()];
+    let mut rows = vec![
+        ["model", "result", "verdict", "worst spread", "claims not met"].map(String::from).to_vec(),
+    ];
     let (mut documents, mut outcomes, mut errors) = (Vec::new(), Vec::new(), Vec::new());
     for (path, name, model) in itertools::izip!(&paths, names, models) {
         let budget = check.resources.limited(&budget);
         let examined = model.and_then(|model| {
             let report = catching_panics(|| check.examine(&model, budget.clone()))
                 .flatten()
-                .map_err(|error| error.at(place(path)))?;
+                .map_err(|error| error.at(place(path)))?
+                .report;
             Ok((outcome(&model, &report), report))
         });
         let shown = printable(&name.to_string_lossy());
@@ -122,14 +124,12 @@ fn row(name: String, outcome: Verdict, report: &Report) -> Vec<String> {
         Verdict::Violated => "FAILED",
     };
     let worst = report.worst().map_or("none".into(), |worst| {
-        let relation = if worst.is_exact() { "=" } else { "≥" };
-        format!("c({}) {relation} {}", worst.witness.rounds(), short(&worst.lower))
+        let relation = if worst.is_exact() { "" } else { "at least " };
+        format!("{relation}{} at k = {}", short(&worst.lower), worst.witness.rounds())
     });
     let unmet = report.claims.iter().filter(|claim| claim.verdict != Verdict::Holds).map(unmet);
-    [name, result.into(), report.own_verdict().to_string(), worst]
-        .into_iter()
-        .chain(unmet)
-        .collect()
+    let unmet = unmet.collect::<Vec<_>>().join("; ");
+    vec![name, result.into(), report.own_verdict().to_string(), worst, unmet]
 }
 
 /// The models below `folder`. Hidden entries and links to folders are passed over.

@@ -3,15 +3,13 @@
 use super::common::Resources;
 use super::files::Files;
 use super::outputs::Outputs;
-use super::rate::{Epsilon, gap, watched};
+use super::rate::{Epsilon, watched};
 use super::target::Target;
+use crate::answer::flags::gap;
+use crate::answer::rate::Hardened;
 use crate::error::Result;
-use crate::harden::harden;
 use crate::input::place;
 use crate::number::Rational;
-use crate::rate::{Goal, Scale};
-use crate::report::harden::{sections, to_json};
-use crate::report::presentation::Presentation;
 use crate::verdict::Verdict;
 
 #[derive(clap::Args)]
@@ -45,25 +43,10 @@ impl Harden {
     pub fn run(self) -> Result<Verdict> {
         let model = self.target.load(None)?;
         self.outputs.prepare(Files::reading(&model.files))?;
-        let (system, budget) = (&model.system, self.resources.start()?);
-        let goal = match self.gap.or(model.gap.clone()) {
-            Some(gap) => Goal { gap, ..self.epsilon.goal() },
-            None => Goal { scale: Scale::Modest, ..self.epsilon.goal() },
-        };
-        let found = harden(system, self.add, &goal, &watched(&budget));
+        let budget = self.resources.start()?;
+        let found =
+            Hardened::new(&model, self.add, self.epsilon.goal(), &watched(&budget, self.gap));
         let found = found.map_err(|error| error.at(place(&self.target.graph)))?;
-        let mut shown = Presentation::new(
-            &model.name,
-            system,
-            found.verdict(),
-            sections(system, &found, self.add),
-        );
-        if let Some(ranking) = &found.ranking {
-            shown = Presentation {
-                partition: found.condition.partition(),
-                ..shown.of_rate(&ranking.rate)
-            };
-        }
-        self.outputs.deliver(&shown, &budget, Ok(()), || to_json(system, &found))
+        self.outputs.answer(&model, &found, &budget, Ok(()))
     }
 }

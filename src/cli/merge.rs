@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::common::{Resources, print, print_json, require_all};
 use super::engine::spinner;
-use super::files::Files;
+use super::files::{Files, Kind};
 use super::sweep::{conclude, ledger, reserve_folder};
 use crate::error::{Result, bail};
 use crate::input::{place, read_text};
@@ -74,7 +74,7 @@ impl Merge {
     }
 
     fn search(&self, out: &Path) -> Result<Verdict> {
-        Files::reading(&self.shards).printing().writing("--out", Some(out))?;
+        Files::reading(&self.shards).printing().writing("--out", Some(out), Kind::JSON)?;
         Resources { timeout: None, jobs: self.jobs }.start_threads()?;
         let read = |path: &PathBuf| Ok((place(path), read_text(path, limits::DOCUMENT_BYTES)?));
         let parts = self.shards.iter().map(read).collect::<Result<Vec<_>>>()?;

@@ -24,6 +24,7 @@ mod sweep;
 mod target;
 mod verify;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -109,7 +110,13 @@ impl Command {
 /// Runs the `iabc` binary. Not part of the library's interface.
 #[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
-    ExitCode::from(exit_code(|| CommandLine::parse().command.run()))
+    ExitCode::from(run_command_line_with(std::env::args_os()))
+}
+
+/// The same with these `arguments`, of which the first is the program's name. Call it once in a process.
+#[doc(hidden)]
+pub fn run_command_line_with(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    exit_code(|| CommandLine::parse_from(arguments).command.run())
 }
 
 fn exit_code(command: impl FnOnce() -> Result<crate::Verdict>) -> u8 {

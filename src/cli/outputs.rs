@@ -5,10 +5,12 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::common::{print, print_with, require_all, warn};
-use super::files::Files;
+use super::files::{Files, Kind};
+use crate::answer::Found;
 use crate::budget::Budget;
 use crate::error::{Error, Result};
-use crate::input::place;
+use crate::graph::Positions;
+use crate::input::{Model, place};
 use crate::output::{Allowance, require_writable, write_file};
 use crate::protocol::{Execution, System};
 use crate::report::json::{self, Json};
@@ -53,30 +55,36 @@ impl Outputs {
             page::figure_files()
                 .try_for_each(|name| files.reserve("--figures", &folder.join(name)))?;
         }
-        let single = [("--save", &self.save), ("--html", &self.html)];
-        let single = single.into_iter().filter_map(|(flag, path)| Some((flag, path.as_ref()?)));
-        single.clone().try_for_each(|(flag, path)| files.reserve(flag, path))?;
+        let single = [
+            ("--save", &self.save, Kind("JSON", &["json", "csv", "itf"])),
+            ("--html", &self.html, Kind("HTML", &["html", "htm"])),
+        ];
+        let mut single =
+            single.into_iter().filter_map(|(flag, path, kind)| Some((flag, path.as_ref()?, kind)));
+        single.clone().try_for_each(|(flag, path, _)| files.reserve(flag, path))?;
         if let Some(folder) = &self.figures {
             std::fs::create_dir_all(folder).map_err(|cause| {
                 Error::new(format!("cannot make the folder {}: {}", place(folder), cause.kind()))
             })?;
             require_writable(&folder.join("graph.svg"))?;
         }
-        single.into_iter().try_for_each(|(_, path)| require_writable(path))
+        single.try_for_each(|(flag, path, kind)| kind.prepare(flag, path))
     }
 
     /// Prints the result and writes the files, ending soon after `budget`. A write that fails does
     /// not stop the others, nor does one of the command's own that has, in `written`.
-    pub fn deliver<'a>(
+    pub fn deliver(
         &self,
-        presentation: &Presentation<'_>,
+        name: &str,
+        positions: Option<&Positions>,
+        found: &dyn Found,
         budget: &Budget,
         written: Result<()>,
-        document: impl FnOnce() -> Json<'a>,
     ) -> Result<Verdict> {
         let time = Allowance::after(budget);
+        let presentation = &Presentation { positions, ..found.presentation(name) };
         let printed = match self.json {
-            true => print_document(&document(), &time),
+            true => print_document(&found.json(), &time),
             false => print(presentation),
         };
         let mut writes = vec![written, printed];
@@ -89,6 +97,17 @@ impl Outputs {
             (None, _) => {}
         }
         require_all(writes).map(|()| presentation.verdict)
+    }
+
+    /// [`Self::deliver`] for the answer about `model`.
+    pub fn answer(
+        &self,
+        model: &Model,
+        found: &dyn Found,
+        budget: &Budget,
+        written: Result<()>,
+    ) -> Result<Verdict> {
+        self.deliver(&model.name, Some(&model.positions), found, budget, written)
     }
 
     /// Writes the page and the figures.

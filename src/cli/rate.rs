@@ -1,24 +1,22 @@
 //! `iabc rate`.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use super::common::Resources;
 use super::engine::spinner;
-use super::files::Files;
+use super::files::{Files, Kind};
 use super::outputs::Outputs;
 use super::target::Target;
+use crate::answer::Found;
+use crate::answer::flags::{epsilon, gap};
+use crate::answer::rate::Rated;
 use crate::budget::Budget;
-use crate::certificate::format;
-use crate::engine::Progress;
-use crate::error::{Result, bail};
+use crate::error::Result;
 use crate::input::place;
-use crate::number::{self, Rational};
+use crate::number::Rational;
 use crate::output::write_file;
-use crate::rate::{Goal, rate};
-use crate::report::json::document;
-use crate::report::presentation::Presentation;
-use crate::report::rate::{interval, sections, to_json};
+use crate::rate::Goal;
+use crate::report::rate::interval;
 use crate::search::Options;
 use crate::verdict::Verdict;
 
@@ -57,47 +55,30 @@ impl Epsilon {
 impl Rate {
     pub fn run(self) -> Result<Verdict> {
         let model = self.target.load(None)?;
-        let files =
-            Files::reading(&model.files).writing("--certificate", self.certificate.as_deref())?;
+        let files = Files::reading(&model.files).writing(
+            "--certificate",
+            self.certificate.as_deref(),
+            Kind::JSON,
+        )?;
         self.outputs.prepare(files)?;
-        let (system, budget, usual) = (&model.system, self.resources.start()?, self.epsilon.goal());
-        let gap = self.gap.or(model.gap.clone()).unwrap_or(usual.gap.clone());
-        let options = Options { certify: self.certificate.is_some(), ..watched(&budget) };
-        let found = rate(system, &Goal { gap, ..usual }, &options);
+        let budget = self.resources.start()?;
+        let options = Options { certify: self.certificate.is_some(), ..watched(&budget, self.gap) };
+        let found = Rated::new(&model, self.epsilon.goal(), &options);
         drop(options);
         let found = found.map_err(|error| error.at(place(&self.target.graph)))?;
         let certified = self
             .certificate
             .iter()
-            .try_for_each(|path| write_file(path, |out| format::write(&found.certificate, out)));
-        let shown =
-            Presentation::new(&model.name, system, found.verdict(), sections(system, &found));
-        self.outputs.deliver(&shown.of_rate(&found), &budget, certified, || {
-            document(system, to_json(system, &found))
-        })
+            .try_for_each(|path| write_file(path, |out| found.write_certificate(out)));
+        self.outputs.answer(&model, &found, &budget, certified)
     }
 }
 
 /// Options with a progress line for a rate, which shows on a terminal until they are dropped.
-pub(super) fn watched(budget: &Budget) -> Options {
-    let line = spinner("searching");
-    let show = move |now: &Progress<'_>| {
-        line.set_message(format!("rate {}", interval(now.lower, now.upper)))
-    };
-    Options { budget: budget.clone(), progress: Some(Arc::new(show)), ..Options::default() }
-}
-
-fn epsilon(text: &str) -> Result<Rational> {
-    match number::parse(text)? {
-        value if Rational::ZERO < value && value < Rational::ONE => Ok(value),
-        _ => bail!("ε lies strictly between 0 and 1"),
-    }
-}
-
-/// Reads the value of `--gap`.
-pub(super) fn gap(text: &str) -> Result<Rational> {
-    match number::parse(text)? {
-        gap if gap >= Rational::ZERO => Ok(gap),
-        _ => bail!("the gap is a number such as 0.05, and not negative"),
-    }
+pub(super) fn watched(budget: &Budget, gap: Option<Rational>) -> Options {
+    let (line, options) =
+        (spinner("searching"), Options { gap, budget: budget.clone(), ..Options::default() });
+    options.with_progress(move |lower, upper| {
+        line.set_message(format!("rate {}", interval(lower, upper)))
+    })
 }

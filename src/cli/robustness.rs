@@ -3,12 +3,13 @@
 use super::common::{Resources, print, print_json, warn};
 use super::engine::spinner;
 use super::target::Target;
-use crate::error::{Error, Result, bail};
+use crate::answer::Found;
+use crate::answer::flags::at_least;
+use crate::answer::robustness::Robust;
+use crate::error::{Result, bail};
 use crate::graph::family;
 use crate::input::{self, Model};
-use crate::report::json::document;
-use crate::report::robustness::{self as report, Answer};
-use crate::robustness::{self, Claim};
+use crate::robustness::Claim;
 use crate::verdict::Verdict;
 
 #[derive(clap::Args)]
@@ -41,44 +42,25 @@ pub struct Robustness {
 impl Robustness {
     pub fn run(self) -> Result<Verdict> {
         let model = self.load()?;
-        let (graph, budget) = (model.system.graph(), self.resources.start()?);
-        let line = spinner("searching pairs of sets");
-        let answer = match self.r.map(|r| Claim { r, s: self.s.unwrap_or(1) }) {
-            Some(claim) => Answer::Claim(claim, robustness::decide(graph, claim, &budget)?),
-            None if self.r_only => Answer::R(robustness::largest_r(graph, &budget)?),
-            None => Answer::All(robustness::robustness(graph, &budget)?),
-        };
+        let (budget, line) = (self.resources.start()?, spinner("searching pairs of sets"));
+        let claim = self.r.map(|r| Claim { r, s: self.s.unwrap_or(1) });
+        let found = Robust::new(&model, claim, self.r_only, &budget);
         drop(line);
-        let stopped = budget.stop_reason().filter(|_| answer.verdict() == Verdict::Undecided);
-        if self.json {
-            print_json(document(&model.system, report::to_json(graph, &answer, stopped)))?;
-        } else {
-            print(report::to_text(&model.name, graph, &answer, stopped))?;
-        }
-        Ok(answer.verdict())
+        let found = found.map_err(|error| error.at(input::place(&self.target.graph)))?;
+        let shown = found.presentation(&model.name);
+        if self.json { print_json(found.json()) } else { print(&shown) }.map(|()| shown.verdict)
     }
 
     /// The model, of which only the one graph counts.
     fn load(&self) -> Result<Model> {
-        let Target { graph, flags } = &self.target;
+        let flags = &self.target.flags;
         if let Some(flag) = flags.first_about_protocol() {
             bail!("{flag} does not apply: robustness is a property of the graph alone");
         }
         let model = self.target.load_without_f()?;
-        if let period @ 2.. = model.system.period() {
-            let cause = format!("robustness is defined for one graph, not a sequence of {period}");
-            return Err(Error::new(cause).at(input::place(graph)));
-        }
         if flags.f.is_some() && !family::is_family(&model.name) {
             warn("note: robustness does not depend on -f; -r and -s state a claim");
         }
         Ok(model)
-    }
-}
-
-fn at_least<const LEAST: usize>(text: &str) -> Result<usize> {
-    match text.trim().parse() {
-        Ok(number) if number >= LEAST => Ok(number),
-        _ => bail!("expected a whole number of at least {LEAST}"),
     }
 }

@@ -6,9 +6,10 @@ use clap::ValueEnum;
 
 use super::choice::one_of;
 use super::common::print;
-use super::files::Files;
-use super::target::{self, Target};
+use super::files::{Files, Kind};
+use super::target::Target;
 use crate::Verdict;
+use crate::answer::flags::rounds;
 use crate::audit::Bound;
 use crate::error::{Result, bail};
 use crate::input::Model;
@@ -26,7 +27,7 @@ pub struct Smt {
     #[arg(long, value_enum)]
     query: Query,
     /// The number of rounds, for worst and at-most
-    #[arg(short, value_name = "K", value_parser = target::rounds, allow_negative_numbers = true)]
+    #[arg(short, value_name = "K", value_parser = rounds, allow_negative_numbers = true)]
     k: Option<usize>,
     /// The bound on the spread, for at-most [default: the model's]
     #[arg(long, value_name = "R", value_parser = number::parse, allow_hyphen_values = true)]
@@ -60,7 +61,11 @@ impl Smt {
     pub fn run(self) -> Result<Verdict> {
         self.refuse_idle_flags()?;
         let model = self.target.load(self.k)?;
-        Files::reading(&model.files).writing("--output", self.output.as_deref())?;
+        Files::reading(&model.files).writing(
+            "--output",
+            self.output.as_deref(),
+            Kind("SMT-LIB", &["smt2", "smt"]),
+        )?;
         let script = self.script(&model)?;
         match &self.output {
             Some(path) => write_file(path, |out| out.write_all(script.as_bytes()))?,

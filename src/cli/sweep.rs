@@ -10,7 +10,8 @@ use super::choice::one_of;
 use super::common::{Resources, print, print_json, require_all, warn};
 use super::engine::spinner;
 use super::files::Files;
-use super::target::{ReadingFlags, VariantFlags, faults, rounds};
+use super::target::{ReadingFlags, VariantFlags};
+use crate::answer::flags::{faults, rounds};
 use crate::error::{Result, bail};
 use crate::input::{Overrides, Variant};
 use crate::protocol::Timing;
@@ -87,7 +88,7 @@ pub struct Sweep {
 
 impl Sweep {
     pub fn run(self) -> Result<Verdict> {
-        let question = self.question()?;
+        let mut question = self.question()?;
         let input = self.file.as_deref().unwrap_or(Path::new("-"));
         reserve_folder(Files::reading([input]), self.out.as_deref())?;
         let (_producer, source) = match &self.from {
@@ -99,6 +100,7 @@ impl Sweep {
         let prints_records = self.out.is_none() && !self.summary;
         let parameters = Parameters::new(&question, &source, self.shard);
         let mut ledger = ledger(self.out.as_deref(), parameters)?;
+        question.layout.decimals = ledger.state.parameters.decimals;
         let resumed = ledger.state.input.lines;
         if resumed > 0 {
             warn(format_args!("note: resuming after line {resumed}"));
@@ -164,7 +166,8 @@ impl Sweep {
             );
         }
         let setting = f.map(|f| Setting::new(f, timing, self.variant.variant())).transpose()?;
-        let (timeout, layout) = (self.resources.timeout, Layout { format, only });
+        let decimals = format == Format::Csv && k.is_some();
+        let (timeout, layout) = (self.resources.timeout, Layout { format, only, decimals });
         Ok(Question { setting, k, robustness, complement, timeout, layout })
     }
 }

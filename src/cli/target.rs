@@ -7,10 +7,10 @@ use clap::builder::BoolishValueParser;
 
 use super::choice::one_of;
 use super::common::warn;
-use crate::error::{Error, Result, bail};
+use crate::answer::flags::faults;
+use crate::error::{Error, Result};
 use crate::input::{self, Format, Model, Options, Overrides, Rows};
 use crate::input::{Nodes, Variant};
-use crate::limits;
 use crate::protocol::{Messages, Rule, Scope, Timing};
 
 // The network that a command works on.
@@ -142,7 +142,7 @@ impl Flags {
                 f,
                 k,
                 timing,
-                faulty: faulty.clone(),
+                faulty: faulty.clone().map(Nodes::Listed),
                 variant: variant.variant(),
                 reading,
             },
@@ -154,23 +154,6 @@ impl Flags {
             warn(format_args!("warning: {}: {warning}", input::place(graph)));
         }
         Ok(model)
-    }
-}
-
-/// Reads the value of `-k`.
-pub fn rounds(text: &str) -> Result<usize> {
-    match text.trim().parse() {
-        Ok(0) => bail!("k is the number of rounds, and must be at least 1"),
-        Ok(k @ 1..=limits::ROUNDS) => Ok(k),
-        _ => bail!("k must be a whole number from 1 to the limit of {}", limits::ROUNDS),
-    }
-}
-
-/// Reads the value of `-f`.
-pub fn faults(text: &str) -> Result<usize> {
-    match text.trim().parse() {
-        Ok(f @ 0..=limits::NODES) => Ok(f),
-        _ => bail!("f must be a whole number from 0 to the limit of {}", limits::NODES),
     }
 }
 
@@ -191,12 +174,5 @@ mod tests {
         let target = Line::parse_from(["iabc", "complete:4"]).target;
         assert!(target.load(None).unwrap_err().to_string().contains("`-f 1`"));
         assert!(!target.load_without_f().unwrap().f_given);
-    }
-
-    #[test]
-    fn rounds_lie_between_one_and_the_limit() {
-        assert_eq!(rounds("24"), Ok(24));
-        assert!(rounds("0").unwrap_err().to_string().contains("at least 1"));
-        assert!(rounds("10001").unwrap_err().to_string().contains("limit"));
     }
 }

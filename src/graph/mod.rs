@@ -10,6 +10,9 @@ use itertools::Itertools;
 use crate::error::{Error, Result, bail, printable, quoted};
 use crate::limits;
 
+/// Where figures draw the nodes, by name. The second coordinate grows upwards.
+pub(crate) type Positions = HashMap<String, [f64; 2]>;
+
 /// A directed graph without loops or repeated edges. An edge `(a, b)` means that `a` sends to `b`.
 ///
 /// Nodes are numbered from 0 in the order of [`Graph::names`].

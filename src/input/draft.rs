@@ -10,7 +10,7 @@ use super::evidence::{Count, Doubts, Form, Weight};
 use super::format::Rows;
 use super::namesake;
 use crate::error::{Result, bail, quoted};
-use crate::graph::Graph;
+use crate::graph::{Graph, Positions};
 use crate::limits;
 
 #[derive(Debug, Clone, Default)]
@@ -46,6 +46,7 @@ pub(super) struct Draft {
     pub count: Option<Count>,
     /// The listed nodes are those of the rows of a matrix that has no labels of its own.
     pub has_labels: bool,
+    pub positions: Positions,
 }
 
 impl Draft {
@@ -78,6 +79,10 @@ impl Draft {
     /// Keeps the nodes in the order in which they appear, even if they are numbers.
     pub fn keep_order(&mut self) {
         self.declared = true;
+    }
+
+    pub fn place(&mut self, node: usize, position: Option<[f64; 2]>) {
+        self.positions.extend(position.map(|at| (self.names[node].clone(), at)));
     }
 
     pub fn note(&mut self, note: &str) {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::ids::{Ids, Listed, is_directed};
 use super::text::at_offset;
-use super::{Draft, require_shallow};
+use super::{Draft, position, require_shallow};
 use crate::error::{Result, bail, quoted};
 
 /// How many keys, such as `Creator`, may stand before `graph [` in a file without the ending.
@@ -68,6 +68,37 @@ impl<'a> Slot<'a> {
     }
 }
 
+/// The attributes of a node that may give its position.
+#[derive(Default)]
+struct Place<'a> {
+    coordinates: Vec<(&'a str, &'a str)>,
+    /// Whether they stand under `graphics`, and so are those of a screen.
+    is_drawn: bool,
+}
+
+impl<'a> Place<'a> {
+    fn hear(&mut self, key: &'a str, value: &'a str, is_drawn: bool) {
+        let mut names = position::AXES.as_flattened().iter().chain(&["pos"]);
+        if names.any(|name| name.eq_ignore_ascii_case(key)) && self.coordinates.len() < 8 {
+            self.coordinates.push((key, value));
+            self.is_drawn |= is_drawn;
+        }
+    }
+
+    /// networkx writes a pair as the same key twice.
+    fn position(&self) -> Option<[f64; 2]> {
+        let values = |name: &str| -> Vec<&str> {
+            let named = self.coordinates.iter().filter(|(key, _)| key.eq_ignore_ascii_case(name));
+            named.map(|(_, value)| *value).collect()
+        };
+        match values("pos")[..] {
+            [x, y, ..] => position::of_numbers([x, y]),
+            _ => position::of_attributes(|name| values(name).pop())
+                .map(|at| if self.is_drawn { position::upright(at) } else { at }),
+        }
+    }
+}
+
 struct Parser<'a> {
     text: &'a str,
     rest: &'a str,
@@ -101,18 +132,22 @@ impl<'a> Parser<'a> {
                     }
                 }
                 ("node", None) => {
-                    let [Some(id), label, name] = self.values(["id", "label", "name"])? else {
+                    let mut place = Place::default();
+                    let [Some(id), label, name] =
+                        self.values(["id", "label", "name"], &mut place)?
+                    else {
                         bail!("a node has no `id`");
                     };
                     graph.nodes.push(Listed {
                         id: id.into(),
                         label: label.or(name).map(unescape),
+                        position: place.position(),
                         offset,
                     });
                 }
                 ("edge", None) => {
-                    let [Some(from), Some(to), weight, value] =
-                        self.values(["source", "target", "weight", "value"])?
+                    let [Some(from), Some(to), weight, value] = self
+                        .values(["source", "target", "weight", "value"], &mut Place::default())?
                     else {
                         bail!("an edge needs a `source` and a `target`");
                     };
@@ -128,12 +163,24 @@ impl<'a> Parser<'a> {
     }
 
     /// The values of `keys` in the list of a node or an edge.
-    fn values<const N: usize>(&mut self, keys: [&str; N]) -> Result<[Option<&'a str>; N]> {
+    fn values<const N: usize>(
+        &mut self,
+        keys: [&str; N],
+        place: &mut Place<'a>,
+    ) -> Result<[Option<&'a str>; N]> {
         let mut slots = [Slot::default(); N];
         while let Some((key, value)) = self.entry(2)? {
             match (keys.iter().position(|wanted| wanted.eq_ignore_ascii_case(key)), value) {
                 (_, None) if matches!(&*key.to_ascii_lowercase(), "node" | "edge") => {
                     bail!("a `]` is missing before `{key}`")
+                }
+                (_, None) if key.eq_ignore_ascii_case("graphics") => {
+                    while let Some((key, value)) = self.entry(3)? {
+                        match value {
+                            Some(value) => place.hear(key, value, true),
+                            None => self.skip_list(4)?,
+                        }
+                    }
                 }
                 (_, None) => self.skip_list(3)?,
                 (Some(at), Some(value)) => {
@@ -142,7 +189,7 @@ impl<'a> Parser<'a> {
                         bail!("`{key}` stands twice");
                     }
                 }
-                (None, _) => {}
+                (None, Some(value)) => place.hear(key, value, false),
             }
         }
         Ok(slots.map(|slot| slot.value))

@@ -1,14 +1,14 @@
 //! GraphML, with nested graphs flattened.
 
 use std::borrow::Cow;
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use itertools::Itertools;
 use roxmltree::{Document, Node, ParsingOptions};
 
 use super::ids::{Ids, Listed, is_directed};
 use super::text::at_offset;
-use super::{Draft, require_shallow};
+use super::{Draft, position, require_shallow};
 use crate::error::{Error, Result, bail, printable, quoted};
 use crate::limits;
 
@@ -72,6 +72,8 @@ fn nodes<'a>(root: Node<'a, 'a>, parts: &[Part<'a>]) -> Result<Vec<Listed<'a>>, 
             || ends.contains(&attribute(*node, "id"))
     };
     let names = keys(root, &["name", "label"]);
+    let axes = position::AXES.as_flattened().iter().chain(&["pos", "position"]);
+    let axes: HashMap<_, _> = axes.map(|&name| (name, keys(root, &[name]))).collect();
     let listed = |node: Node<'a, 'a>| {
         let id = attribute(node, "id").ok_or(node)?;
         // igraph and yEd number their nodes n0, n1, … and keep the user's names as data.
@@ -80,7 +82,18 @@ fn nodes<'a>(root: Node<'a, 'a>, parts: &[Part<'a>]) -> Result<Vec<Listed<'a>>, 
             .all(|part| part.strip_prefix('n').is_some_and(|number| number.parse::<u32>().is_ok()));
         let drawn = || node.descendants().find(|inner| inner.has_tag_name("NodeLabel"))?.text();
         let label = is_generated.then(|| data(node, &names).or_else(drawn)).flatten();
-        Ok(Listed { id: id.into(), label: label.map(Cow::from), offset: node.range().start })
+        let position = position::of_attributes(|name| data(node, axes.get(name)?)).or_else(|| {
+            let drawn = children(node, "data")
+                .flat_map(|data| data.descendants())
+                .find(|inner| inner.has_tag_name("Geometry"))?;
+            position::of_attributes(|name| drawn.attribute(name)).map(position::upright)
+        });
+        Ok(Listed {
+            id: id.into(),
+            label: label.map(Cow::from),
+            position,
+            offset: node.range().start,
+        })
     };
     elements().filter(|element| is(*element, "node")).filter(counts).map(listed).try_collect()
 }

@@ -12,6 +12,7 @@ use crate::error::{Error, Result, bail, quoted};
 pub(super) struct Listed<'a> {
     pub id: Cow<'a, str>,
     pub label: Option<Cow<'a, str>>,
+    pub position: Option<[f64; 2]>,
     /// Where in the text the node stands.
     pub offset: usize,
 }
@@ -33,10 +34,11 @@ impl<'a> Ids<'a> {
             draft.note("some labels are missing or repeated, so the nodes go by their ids");
         }
         let mut ids = HashMap::new();
-        for Listed { id, label, offset } in nodes {
+        for Listed { id, label, position, offset } in nodes {
             let mut add = || {
                 let node =
                     draft.declare(label.as_deref().filter(|_| by_label).map_or(&id, str::trim))?;
+                draft.place(node, position);
                 if ids.insert(id.clone(), node).is_some() {
                     bail!("two nodes have the id {}", quoted(&id));
                 }

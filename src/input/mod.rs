@@ -22,6 +22,7 @@ mod model_file;
 mod model_keys;
 mod model_network;
 mod namesake;
+mod position;
 mod stored;
 mod table;
 #[cfg(test)]

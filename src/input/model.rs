@@ -3,11 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::graph_text::GraphText;
-use super::variant::names_in;
 use super::written::{Expectations, Overrides, Written};
-use super::{Draft, Format, Options, direction, draft, model_file, stored, text};
+use super::{Draft, Format, Options, Rows, direction, draft, model_file, stored, text};
 use crate::error::{Error, Result, bail, quoted};
-use crate::graph::{Graph, family};
+use crate::graph::{Graph, Positions, family};
 use crate::limits;
 use crate::number::Rational;
 use crate::protocol::System;
@@ -37,6 +36,7 @@ pub struct Model {
     pub(crate) warning: Option<String>,
     /// The files that it was read from, with `-` for standard input.
     pub(crate) files: Vec<PathBuf>,
+    pub(crate) positions: Positions,
 }
 
 impl Model {
@@ -99,6 +99,29 @@ impl Model {
         Ok(model)
     }
 
+    /// Graphs that are already in memory. As a matrix, an edge runs from its row to its column.
+    pub(crate) fn of_graphs(name: &str, graphs: Vec<Graph>, flags: &Overrides) -> Result<Self> {
+        let Options { format, rows, undirected, .. } = flags.reading;
+        let is_matrix = format == Some(Format::Matrix);
+        if graphs.is_empty() {
+            bail!("there is no graph");
+        } else if rows.is_some() && !is_matrix {
+            bail!("`rows` is for a matrix or for neighbour lists, and these are edges");
+        }
+        let is_reversed = rows == Some(Rows::Receivers);
+        let directed = |graph: Graph| {
+            let forth = graph.edges().filter(|_| undirected || !is_reversed);
+            let back = graph.edges().filter(|_| undirected || is_reversed).map(|(a, b)| (b, a));
+            Graph::new(graph.names(), forth.chain(back))
+        };
+        let graphs = graphs.into_iter().map(directed).collect::<Result<Vec<_>>>()?;
+        let is_lopsided = |graph: &Graph| graph.edges().any(|(a, b)| !graph.has_edge(b, a));
+        let mut written = Written { periodic: graphs.len() > 1, ..Written::default() };
+        written.doubts.may_be_reversed =
+            is_matrix && rows.is_none() && graphs.iter().any(is_lopsided);
+        Written { graphs, ..written }.under(flags, Path::new(name))
+    }
+
     pub(crate) fn from_text(text: &str, path: &Path, flags: &Overrides) -> Result<Self> {
         let source = GraphText::new(text, path, flags.reading)?;
         let stored = (source.format == Some(Format::Json)).then(|| stored::system(&source.text));
@@ -134,7 +157,7 @@ fn require_file_or_family(source: &Path) -> Result<()> {
 
 impl Written {
     fn under(mut self, flags: &Overrides, source: &Path) -> Result<Model> {
-        let faulty = flags.faulty.as_ref().map(|list| names_in(list, &self.graphs[0]));
+        let faulty = flags.faulty.as_ref().map(|nodes| nodes.of(&self.graphs[0]));
         self.drop_expectations(flags, faulty.as_deref());
         let f = flags.f.or(self.f);
         let (variant, faulty) = (flags.variant.clone().or(self.variant), faulty.or(self.faulty));
@@ -165,6 +188,7 @@ impl Written {
             notes: self.notes,
             warning,
             files: self.files,
+            positions: self.positions,
         })
     }
 }

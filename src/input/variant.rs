@@ -23,6 +23,15 @@ pub(crate) enum Nodes {
     Listed(String),
 }
 
+impl Nodes {
+    pub(super) fn of(&self, graph: &Graph) -> Vec<String> {
+        match self {
+            Self::Named(names) => names.clone(),
+            Self::Listed(list) => names_in(list, graph),
+        }
+    }
+}
+
 impl Variant {
     /// This, and `other` where this says nothing.
     pub fn or(self, other: Self) -> Self {
@@ -46,11 +55,7 @@ impl Variant {
     }
 
     fn trusted_in(&self, graph: &Graph) -> Vec<String> {
-        let names = match &self.trusted {
-            Some(Nodes::Named(names)) => names.clone(),
-            Some(Nodes::Listed(list)) => names_in(list, graph),
-            None => Vec::new(),
-        };
+        let names = self.trusted.as_ref().map(|nodes| nodes.of(graph)).unwrap_or_default();
         names.into_iter().sorted().collect()
     }
 

@@ -8,7 +8,7 @@ use super::evidence::Doubts;
 use super::variant::{Nodes, Variant};
 use super::{Draft, Options, draft};
 use crate::error::Result;
-use crate::graph::Graph;
+use crate::graph::{Graph, Positions};
 use crate::number::{Rational, UBig};
 use crate::protocol::{System, Timing};
 
@@ -35,8 +35,7 @@ pub(crate) struct Overrides {
     pub f: Option<usize>,
     pub k: Option<usize>,
     pub timing: Option<Timing>,
-    /// `a,b` or `none`.
-    pub faulty: Option<String>,
+    pub faulty: Option<Nodes>,
     pub variant: Variant,
     pub reading: Options,
 }
@@ -63,6 +62,7 @@ pub(super) struct Written {
     pub expect: Expectations,
     pub notes: Vec<String>,
     pub files: Vec<PathBuf>,
+    pub positions: Positions,
 }
 
 impl Written {
@@ -84,6 +84,7 @@ impl Written {
             redirected: edges(drafts) != before,
             notes: drafts.iter_mut().flat_map(Draft::take_notes).unique().collect(),
             files: drafts.iter().filter_map(|draft| draft.file.clone()).collect(),
+            positions: drafts.iter_mut().rev().flat_map(|draft| draft.positions.drain()).collect(),
             ..Self::default()
         })
     }

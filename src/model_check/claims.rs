@@ -45,18 +45,10 @@ pub(super) fn decide(
         let evidence = evidence.filter(|_| verdict == Verdict::Violated).cloned();
         claims.push(Claim { key, expected, found, verdict, evidence });
     };
-    let converges = match (report.condition.verdict(), &report.contraction) {
-        _ if report.worst.is_none() => Verdict::Violated,
-        (_, Some(_)) => Verdict::Holds,
-        _ if report.rate.as_ref().is_some_and(|rate| !rate.upper.is_one()) => Verdict::Holds,
-        // For the paper's model this is an experiment on the theorem, so the condition is no proof.
-        (Verdict::Holds, None) if report.theorem.is_some() => Verdict::Undecided,
-        (verdict, None) => verdict,
-    };
     for (key, expected, found) in [
         ("condition", expect.condition, report.condition.verdict()),
         ("validity", expect.validity, report.validity.verdict),
-        ("converges", expect.converges, converges),
+        ("converges", expect.converges, report.converges()),
     ] {
         let Some(expected) = expected else { continue };
         let verdict = found.decided().map_or(found, |found| Verdict::of(found == expected));

@@ -49,6 +49,18 @@ pub(crate) struct Claim {
 }
 
 impl Report {
+    /// Whether the spread goes to 0 against every adversary.
+    pub(crate) fn converges(&self) -> Verdict {
+        match (self.condition.verdict(), &self.contraction) {
+            _ if self.worst.is_none() => Verdict::Violated,
+            (_, Some(_)) => Verdict::Holds,
+            _ if self.rate.as_ref().is_some_and(|rate| !rate.upper.is_one()) => Verdict::Holds,
+            // For the paper's model this is an experiment on the theorem, so the condition is no proof.
+            (Verdict::Holds, None) if self.theorem.is_some() => Verdict::Undecided,
+            (verdict, None) => verdict,
+        }
+    }
+
     /// `Holds` only if the condition, validity and, for the paper's rule and threat, the theorem's
     /// bound are proved, and the worst case is exact.
     pub fn verdict(&self) -> Verdict {

@@ -13,14 +13,16 @@ use crate::number::{counted, ratio};
 use crate::protocol::System;
 use crate::verdict::Verdict;
 
-/// One line a step, then the evidence, the `listing` if it was asked for, and the verdict.
+/// The verdict, one line a step, then the evidence, and the `listing` if it was asked for.
 pub fn sections(
     system: &System,
     k: usize,
     audit: &Audit,
     listing: Option<&Listing>,
 ) -> Vec<Section> {
-    let mut sections = audit.findings.iter().map(step).collect_vec();
+    let headings = format!("{:10}{:31}{:>7}  margin", "result", "claim", "cases");
+    let mut sections = vec![conclusion(system, audit), Section::new("step", headings)];
+    sections.extend(audit.findings.iter().map(step));
     sections.extend(audit.rootless.as_ref().map(|graph| rootless(system, graph)));
     if !audit.cases.is_empty() {
         sections.push(fault_sets(system, k, audit));
@@ -34,7 +36,6 @@ pub fn sections(
         let details = listing.map(|listing| matrices::details(system, listing));
         sections.extend(details.map(|details| Section::new("matrices", owner).with(details)));
     }
-    sections.push(conclusion(system, audit));
     sections
 }
 
@@ -49,8 +50,11 @@ fn table(headings: Vec<String>, rows: impl Iterator<Item = Vec<String>>) -> Deta
 /// The verdict, the claim, how many cases were checked, and the margin. A failure has its own line.
 fn step((step, found): (Step, &Finding)) -> Section {
     let (wording, status) = (step.wording(), found.status());
-    let cases = if found.cases == 0 { String::new() } else { format!("{}×", found.cases) };
-    let head = format!("{status:10}{:31}{cases:>7}", wording.claim);
+    let cases = if found.cases == 0 { String::new() } else { found.cases.to_string() };
+    // The paper's δ is both a node's number of faulty senders and a matrix's coefficient.
+    let claim =
+        if step == Step::Premises { "nodes can trim, hear ≤ f faults" } else { wording.claim };
+    let head = format!("{status:10}{claim:31}{cases:>7}");
     match found.verdict {
         Some(Verdict::Violated) => {
             Section::new(wording.name, head).line(format!("  {}", found.detail))
@@ -84,7 +88,14 @@ fn fault_sets(system: &System, k: usize, audit: &Audit) -> Section {
         };
         row([&faulty, &brief(&bound.beta), &tau, &block, &left, &summary])
     };
-    let headings = row(["faulty", "β", "τ", "T", &format!("c({k})"), "along the worst execution"]);
+    let headings = row([
+        "faulty",
+        "β",
+        "τ",
+        "block T",
+        &format!("worst spread c({k})"),
+        "along the worst execution",
+    ]);
     let (shown, total) = (audit.cases.len(), whole(&audit.fault_sets));
     let scope = match (audit.complete, audit.fault_sets == shown.into()) {
         (_, true) => total,

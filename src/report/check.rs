@@ -4,24 +4,24 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::json::{Json, bound_from, document, witness};
-use super::moves::{self, Extent, short};
+use super::moves::{self, Extent};
 use super::presentation::{Detail, Presentation, Section};
 use super::{condition, rate, worst};
 use crate::audit::{Bound, log10_rounds_to_reach, whole};
 use crate::model_check::{Argument, Claim, Contraction, Group, Report, Theorem};
-use crate::number::{Rational, counted, decimal, power_of_ten};
+use crate::number::{Rational, counted, decimal, power_of_ten, short};
 use crate::protocol::{Execution, System};
 use crate::verdict::Verdict;
 
-const GROUPS_SHOWN: usize = 8;
 const SETS_SHOWN: usize = 6;
 
 pub fn presentation<'a>(name: &'a str, report: &'a Report) -> Presentation<'a> {
     let (system, epsilon) = (&report.system, &report.epsilon);
-    let mut sections = vec![
+    let mut sections = answer(report);
+    sections.extend([
         condition::section(system, &report.condition, report.stall.as_ref()),
         validity(report),
-    ];
+    ]);
     match &report.worst {
         Some(found) => {
             sections.push(
@@ -42,13 +42,8 @@ pub fn presentation<'a>(name: &'a str, report: &'a Report) -> Presentation<'a> {
         None => sections.push(Section::new("worst case", "none: the algorithm is undefined")),
     }
     sections.extend(report.theorem.iter().map(|found| theorem(system, found, epsilon)));
-    sections.extend(report.rate.iter().flat_map(rate::summary));
-    let has_count = report.rate.as_ref().is_some_and(|rate| rate.rounds.at_most.is_some());
-    sections.extend(
-        report.contraction.iter().filter(|_| !has_count).map(|known| contraction(known, epsilon)),
-    );
     sections.extend(report.chain.iter().map(|chain| {
-        Section::new("matrices", format!("{}: {}", chain.verdict(), chain.summary()))
+        Section::new("proof steps", format!("{}: {}", chain.verdict(), chain.summary()))
     }));
     sections.extend(claims(&report.claims));
     sections.push(Section::new("verdict", report.verdict().to_string()));
@@ -60,6 +55,25 @@ pub fn presentation<'a>(name: &'a str, report: &'a Report) -> Presentation<'a> {
         rate: report.rate.as_ref(),
         ..presentation
     }
+}
+
+/// Whether the nodes converge, how fast, and in how many rounds.
+fn answer(report: &Report) -> Vec<Section> {
+    let is_valid = report.validity.breach.is_none();
+    let mut sections = vec![condition::converges(&report.system, report.converges(), is_valid)];
+    sections.extend(report.rate.iter().filter(|rate| !rate.lower.is_one()).flat_map(rate::summary));
+    if report.rate.as_ref().is_none_or(|rate| rate.rounds.at_most.is_none()) {
+        sections.extend(report.contraction.iter().map(|known| contraction(known, &report.epsilon)));
+    }
+    let slowest = report.theorem.iter().filter(|theorem| theorem.verdict != Verdict::Violated);
+    if let (Some(group), [_, .., last]) =
+        (slowest.filter_map(|theorem| theorem.groups.last()).next(), &mut sections[..])
+    {
+        let whose = if Bound::is_papers(&report.system) { "the paper's" } else { "our general" };
+        let rounds = group.bound.rounds_to_reach(&report.epsilon);
+        last.details.push(Detail::Line(format!("{whose} bound allows {rounds}")));
+    }
+    sections
 }
 
 /// `in round 2, node a moves to 3/4, outside [1/2, 1/2]`.
@@ -124,15 +138,16 @@ fn theorem(system: &System, theorem: &Theorem, epsilon: &Rational) -> Section {
         ]
     };
     let headings = ["faulty", "β", "τ", "block T", "β^T", &target].map(String::from).to_vec();
-    let rows = [headings].into_iter().chain(theorem.groups.iter().take(GROUPS_SHOWN).map(row));
-    let mut bound = Section::new(label, claim).with([Detail::Table(rows.collect())]);
-    if theorem.groups.len() > GROUPS_SHOWN {
-        bound = bound.line(format!(
-            "--json has the {} with longer blocks",
-            counted(theorem.groups.len() - GROUPS_SHOWN, "group")
-        ));
-    }
-    bound
+    let groups = &theorem.groups;
+    let ends = groups.first().into_iter().chain(groups.iter().skip(1).next_back());
+    let rows = [headings].into_iter().chain(ends.map(row));
+    let between = groups.len().checked_sub(2).filter(|&count| count > 0).map(|count| {
+        let between = counted(count, "group");
+        format!(
+            "these are the best and the worst fault sets; --json has the {between} between them"
+        )
+    });
+    Section::new(label, claim).with([Detail::Table(rows.collect())]).with(between.map(Detail::Line))
 }
 
 fn contraction(known: &Contraction, epsilon: &Rational) -> Section {
@@ -179,7 +194,10 @@ fn claims(claims: &[Claim]) -> Option<Section> {
     let verdict = claims.iter().map(|claim| claim.verdict).max()?;
     let (met, others): (Vec<&Claim>, Vec<&Claim>) =
         claims.iter().partition(|claim| claim.verdict == Verdict::Holds);
-    let met = met.iter().map(|claim| format!("{} = {}", claim.key, claim.expected)).join("; ");
+    let met = met
+        .iter()
+        .map(|claim| format!("{} = {}", claim.key, shortened(&claim.expected)))
+        .join("; ");
     let text = if verdict == Verdict::Holds { format!("hold: {met}") } else { verdict.to_string() };
     Some(
         Section::new("claims", text)
@@ -190,7 +208,16 @@ fn claims(claims: &[Claim]) -> Option<Section> {
 /// `at_most = 1/4 is false: found 3/8`.
 pub fn unmet(claim: &Claim) -> String {
     let state = if claim.verdict == Verdict::Violated { "false" } else { "undecided" };
-    format!("{} = {} is {state}: found {}", claim.key, claim.expected, claim.found)
+    let [expected, found] = [&claim.expected, &claim.found].map(|text| shortened(text));
+    format!("{} = {expected} is {state}: found {found}", claim.key)
+}
+
+/// `text` with a decimal for each long fraction.
+fn shortened(text: &str) -> String {
+    let fraction = |word: &str| {
+        word.contains('/').then(|| word.parse().ok()).flatten().map(|value| short(&value))
+    };
+    text.split(' ').map(|word| fraction(word).unwrap_or_else(|| word.into())).join(" ")
 }
 
 pub fn to_json<'a>(report: &'a Report) -> Json<'a> {

@@ -10,6 +10,20 @@ use crate::number::counted;
 use crate::protocol::{Execution, System};
 use crate::verdict::Verdict;
 
+/// The answer in a newcomer's words.
+pub fn converges(system: &System, verdict: Verdict, is_valid: bool) -> Section {
+    let text = match verdict {
+        Verdict::Holds => "yes, whatever the faulty nodes send",
+        Verdict::Undecided => "undecided",
+        Verdict::Violated if system.require_defined().is_err() => {
+            "no: a node hears too few values to trim"
+        }
+        Verdict::Violated if is_valid => "no: an attack keeps the nodes apart for ever",
+        Verdict::Violated => "no: the faulty nodes can lead the others anywhere",
+    };
+    Section::new("converges", text)
+}
+
 pub fn section(system: &System, condition: &Condition, stall: Option<&Execution>) -> Section {
     let Some(partition) = condition.partition() else {
         let text = match (condition.verdict(), condition::limit(system)) {

@@ -117,13 +117,8 @@ fn faster(system: &System, found: &Hardening, first: &Rate, asked: usize) -> Sec
         ]);
         before = after;
     }
-    let (from, to) = (interval(&first.lower, &first.upper), interval(&before.lower, &before.upper));
-    Section::new(
-        "add",
-        format!("{}: the rate goes from [{from}] to [{to}]", counted(found.add.len(), "link")),
-    )
-    .with([Detail::Table(rows)])
-    .with(
+    let (links, after) = (counted(found.add.len(), "link"), interval(&before.lower, &before.upper));
+    Section::new("add", format!("{links}, for a rate of {after}")).with([Detail::Table(rows)]).with(
         (found.add.len() < asked)
             .then(|| Detail::Line("no further link was found that helps".into())),
     )

@@ -5,6 +5,7 @@ pub(crate) mod check;
 pub(crate) mod condition;
 pub(crate) mod harden;
 pub(crate) mod json;
+pub(crate) mod latex;
 pub(crate) mod matrices;
 pub(crate) mod moves;
 pub(crate) mod page;

@@ -3,35 +3,25 @@
 use itertools::Itertools;
 
 use super::presentation::Detail;
-use crate::number::{Rational, counted, decimal, digits};
+use crate::number::{counted, short};
 use crate::protocol::{Execution, System};
 
 /// How much of an execution to show.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Extent {
-    /// What fits a screen, with decimals for long fractions.
+    /// What fits a screen.
     Screen,
     Whole,
 }
 
-/// The most characters in a short fraction.
-const SHORT: usize = 15;
 const ROUNDS_SHOWN: usize = 8;
 const NODES_SHOWN: usize = 30;
 /// With more nodes than this, each gets a row and not a column.
 const NODES_ACROSS: usize = 8;
 
-/// The fraction if it is short, otherwise a decimal near it.
-pub fn short(value: &Rational) -> String {
-    // The bound on the digits is a few too high at most, and costs nothing where text is slow.
-    let exact = (digits(value) <= 2 * SHORT).then(|| value.to_string());
-    exact.filter(|exact| exact.len() <= SHORT).unwrap_or_else(|| format!("≈{}", decimal(value)))
-}
-
 /// The table and its key.
 pub fn table(system: &System, run: &Execution, extent: Extent) -> Vec<Detail> {
     let whole = extent == Extent::Whole;
-    let number = |value: &Rational| if whole { value.to_string() } else { short(value) };
     let nodes = run
         .fault_free()
         .iter()
@@ -48,20 +38,16 @@ pub fn table(system: &System, run: &Execution, extent: Extent) -> Vec<Detail> {
     let mut key = Key::default();
     for &t in &times {
         let cell = |&node: &usize| {
-            let actions = t
-                .checked_sub(1)
-                .map(|before| actions(system, run, before, node, &number, &mut key));
-            [number(&run.states(t)[node])]
-                .into_iter()
-                .chain(actions.into_iter().flatten())
-                .join(" ")
+            let actions =
+                t.checked_sub(1).map(|before| actions(system, run, before, node, &mut key));
+            [short(&run.states(t)[node])].into_iter().chain(actions.into_iter().flatten()).join(" ")
         };
         let time = if t == 0 { "input".into() } else { t.to_string() };
         rows.push(
             [time]
                 .into_iter()
                 .chain(nodes.iter().map(cell))
-                .chain([number(&run.spread_at(t))])
+                .chain([short(&run.spread_at(t))])
                 .collect(),
         );
     }
@@ -96,9 +82,9 @@ struct Key {
 impl Key {
     fn line(&self) -> Option<String> {
         let marks = [
-            (self.sent, "←v: its faulty senders sent it v"),
-            (self.late, "late(a): a's message came too late"),
-            (self.stale, "old(a:1): it used a's state of 1 round earlier"),
+            (self.sent, "←x: its faulty senders sent it x"),
+            (self.late, "late(j): j's message came too late"),
+            (self.stale, "old(j:1): it used j's state of 1 round earlier"),
         ];
         Some(marks.iter().filter(|mark| mark.0).map(|mark| mark.1).join("; "))
             .filter(|line| !line.is_empty())
@@ -106,14 +92,7 @@ impl Key {
 }
 
 /// What the adversary did to `node` in the round after time `t`.
-fn actions(
-    system: &System,
-    run: &Execution,
-    t: usize,
-    node: usize,
-    number: &dyn Fn(&Rational) -> String,
-    key: &mut Key,
-) -> Vec<String> {
+fn actions(system: &System, run: &Execution, t: usize, node: usize, key: &mut Key) -> Vec<String> {
     let (action, label) = (&run.script().rounds[t][node], |node: usize| system.graph().label(node));
     if action.skip {
         return vec!["skips".into()];
@@ -126,7 +105,7 @@ fn actions(
     if sent.iter().all_equal() {
         sent.truncate(1);
     }
-    let sent = sent.into_iter().map(number).join(",");
+    let sent = sent.into_iter().map(short).join(",");
     let late = action.late.iter().map(|&from| label(from)).join(",");
     let stale = action
         .ages

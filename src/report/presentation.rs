@@ -4,6 +4,7 @@ use std::fmt;
 
 use crate::condition::Partition;
 use crate::error::printable;
+use crate::graph::Positions;
 use crate::number::counted;
 use crate::protocol::{Execution, System, Timing};
 use crate::rate::Rate;
@@ -18,6 +19,8 @@ pub struct Presentation<'a> {
     pub name: &'a str,
     pub system: &'a System,
     pub verdict: Verdict,
+    /// The verdict in the terms of the question, for the top of the page.
+    pub headline: String,
     pub sections: Vec<Section>,
     /// The execution that shows most.
     pub run: Option<&'a Execution>,
@@ -25,6 +28,10 @@ pub struct Presentation<'a> {
     /// The worst case after each round from 1, where it was searched.
     pub profile: &'a [Interval],
     pub rate: Option<&'a Rate>,
+    /// Where the user's file has the nodes.
+    pub positions: Option<&'a Positions>,
+    /// Whether it is about the graph alone, whatever runs on it.
+    pub is_of_graph: bool,
 }
 
 /// A label, a sentence, and lines and tables under it. Node names are already printable.
@@ -66,11 +73,29 @@ impl<'a> Presentation<'a> {
             name,
             system,
             verdict,
+            headline: verdict.to_string(),
             sections,
             run: None,
             partition: None,
             profile: &[],
             rate: None,
+            positions: None,
+            is_of_graph: false,
+        }
+    }
+
+    /// What it is about, as in [`describe`].
+    pub fn subject(&self) -> String {
+        if self.is_of_graph { sizes(self.system) } else { describe(self.system) }
+    }
+
+    /// This presentation with its first section as the headline, if that has a full answer.
+    pub fn led_by_first(self) -> Self {
+        match (self.sections.first(), self.verdict) {
+            (Some(first), Verdict::Holds) => {
+                Self { headline: format!("{}: {}", first.label, first.text), ..self }
+            }
+            _ => self,
         }
     }
 
@@ -85,10 +110,13 @@ pub fn edge_count(system: &System) -> usize {
     if system.period() == 1 { system.graph().edge_count() } else { system.union().edge_count() }
 }
 
+fn sizes(system: &System) -> String {
+    format!("{}, {}", counted(system.n(), "node"), counted(edge_count(system), "edge"))
+}
+
 /// `5 nodes, 15 edges, f = 1`, and whatever else is not the default.
 pub fn describe(system: &System) -> String {
-    let (nodes, edges) = (counted(system.n(), "node"), counted(edge_count(system), "edge"));
-    let mut text = format!("{nodes}, {edges}, f = {}", system.f());
+    let mut text = format!("{}, f = {}", sizes(system), system.f());
     if system.period() > 1 {
         text += &format!(", a sequence of {} graphs", system.period());
     }
@@ -104,7 +132,7 @@ pub fn describe(system: &System) -> String {
 
 impl fmt::Display for Presentation<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(out, "{}   {}", printable(self.name), describe(self.system))?;
+        writeln!(out, "{}   {}", printable(self.name), self.subject())?;
         let indent = " ".repeat(MARGIN);
         for section in &self.sections {
             writeln!(out, "{:MARGIN$}{}", section.label, section.text)?;

@@ -4,10 +4,9 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::json::Json;
+use super::presentation::Section;
 use crate::budget::StopReason;
-use crate::error::printable;
 use crate::graph::Graph;
-use crate::number::counted;
 use crate::robustness::{Claim, Decision, Largest, Pair, Robustness};
 use crate::verdict::Verdict;
 
@@ -62,7 +61,7 @@ pub fn to_json(graph: &Graph, answer: &Answer, stopped: Option<StopReason>) -> J
     body.and(json!(stopped.map(|reason| json!({"stopped": reason.key()}))))
 }
 
-pub fn to_text(name: &str, graph: &Graph, answer: &Answer, stopped: Option<StopReason>) -> String {
+pub fn sections(graph: &Graph, answer: &Answer, stopped: Option<StopReason>) -> Vec<Section> {
     let mut lines = match answer {
         Answer::Claim(claim, decision) => {
             let mut lines = vec![("claim", format!("{}: {}", robust(*claim), answer.verdict()))];
@@ -81,9 +80,7 @@ pub fn to_text(name: &str, graph: &Graph, answer: &Answer, stopped: Option<StopR
         ));
     }
     lines.extend(stopped.map(|reason| ("stopped", reason.to_string())));
-    let (nodes, edges) = (counted(graph.node_count(), "node"), counted(graph.edge_count(), "edge"));
-    let body = lines.iter().map(|(label, text)| format!("{label:13}{text}\n")).join("");
-    format!("{}   {nodes}, {edges}\n{body}", printable(name))
+    lines.into_iter().map(|(label, text)| Section::new(label, text)).collect()
 }
 
 /// A label, which may be empty, and its text.

@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use serde_json::{Value, json};
 
 use super::presentation::describe;
-use crate::number::{Rational, decimal, ratio, to_f64};
+use crate::number::{Rational, float_text, ratio};
 use crate::output::Allowance;
 use crate::protocol::{Execution, Heard, System, Update};
 
@@ -109,7 +109,8 @@ pub fn write_csv(
     let about = ["round", "kind", "node", "sender", "sender_faulty", "age", "status"];
     table.write_record(about.into_iter().chain(["numerator", "denominator", "decimal"]))?;
     let mut row = |about: [&str; 7], value: &Rational| {
-        let number = [value.numerator().to_string(), value.denominator().to_string(), float(value)];
+        let number =
+            [value.numerator().to_string(), value.denominator().to_string(), float_text(value)];
         table.write_record(about.into_iter().chain(number.iter().map(String::as_str)))
     };
     let names: Vec<_> = system.graph().names().iter().map(|name| inert(name)).collect();
@@ -136,14 +137,6 @@ pub fn write_csv(
 fn inert(name: &str) -> Cow<'_, str> {
     let opens = |c: char| c.is_whitespace() || c.is_control() || "=+-@'＝＋－＠".contains(c);
     if name.starts_with(opens) { format!("'{name}").into() } else { name.into() }
-}
-
-/// The nearest float, or three digits of a value that no float comes near.
-fn float(value: &Rational) -> String {
-    match to_f64(value) {
-        near if near.is_normal() => format!("{near:?}"),
-        _ => decimal(value),
-    }
 }
 
 /// The Informal Trace Format of Apalache's ADR-015, with a state on each line.

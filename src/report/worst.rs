@@ -3,10 +3,10 @@
 use serde_json::{Value, json};
 
 use super::json::{Json, witness};
-use super::moves::{self, Extent, short};
+use super::moves::{self, Extent};
 use super::presentation::{Detail, Section};
 use crate::budget::StopReason;
-use crate::number::{counted, with_decimal};
+use crate::number::{counted, short, with_decimal};
 use crate::protocol::{Execution, System};
 use crate::search::{Interval, Worst};
 
@@ -19,9 +19,10 @@ pub fn section(interval: &Interval, k: usize) -> Section {
     let (lower, rounds) = (with_decimal(&interval.lower), counted(k, "round"));
     if interval.is_exact() {
         let lower = if interval.lower.is_one() { "1 (all)".into() } else { lower };
+        let whole = if lower.starts_with('≈') { "; --json has the fraction" } else { "" };
         return Section::new(
             "worst case",
-            format!("{lower} of the spread is left after {rounds}, exact"),
+            format!("{lower} of the spread is left after {rounds}, exact{whole}"),
         );
     }
     Section::new("worst case", format!("bounded, not exact: the spread left after {rounds} is"))

@@ -41,6 +41,16 @@ impl Options {
         Self { certify: true, ..self }
     }
 
+    /// Show `watcher` the lower and the upper end as they improve, from any thread. They may be those of a
+    /// shorter horizon, or of one fault set.
+    #[must_use]
+    pub fn with_progress(
+        self,
+        watcher: impl Fn(&Rational, &Rational) + Send + Sync + 'static,
+    ) -> Self {
+        Self { progress: Some(Arc::new(move |now| watcher(now.lower, now.upper))), ..self }
+    }
+
     pub(crate) fn report(&self, now: &Progress<'_>) {
         self.progress.iter().for_each(|show| show(now));
     }

@@ -33,7 +33,8 @@ impl Shards {
         };
         let parts: Vec<(PathBuf, State)> = folders.iter().map(read).collect::<Result<_>>()?;
         let Some((leader, first)) = parts.first() else { bail!("there is nothing to merge") };
-        let parameters = first.parameters.unsharded();
+        let mut parameters = first.parameters.unsharded();
+        parameters.decimals = parts.iter().all(|(_, state)| state.parameters.decimals);
         for (folder, state) in &parts {
             let as_leader = |error| Error::new(format!("{error} as {} was", place(leader)));
             let same = state.parameters.unsharded().require_same(&parameters);
@@ -63,7 +64,12 @@ impl Shards {
             }
             return Ok(true);
         }
-        let records = self.parts.iter().filter_map(|(folder, state)| Records::of(folder, state));
+        let decimals = ledger.state.parameters.decimals;
+        if decimals && !self.parameters.decimals {
+            bail!("--out names a folder that holds another sweep");
+        }
+        let records =
+            self.parts.iter().filter_map(|(folder, state)| Records::of(folder, state, decimals));
         let number = |record: &Result<(usize, Vec<u8>)>| record.as_ref().map_or(0, |found| found.0);
         for record in records.kmerge_by(|a, b| number(a) < number(b)) {
             ledger.pending.extend(record?.1);
@@ -96,15 +102,18 @@ fn require_same_input(state: &State, first: &State, leader: &Path) -> Result<()>
 struct Records<'a> {
     path: PathBuf,
     state: &'a State,
+    /// Whether to leave out the last two columns, which another shard lacks.
+    drops_decimals: bool,
     offset: u64,
     piece: io::Cursor<Vec<u8>>,
 }
 
 impl<'a> Records<'a> {
-    fn of(folder: &Path, state: &'a State) -> Option<Self> {
+    fn of(folder: &Path, state: &'a State, decimals: bool) -> Option<Self> {
         let (path, offset) =
             (records_path(folder, state)?, state.parameters.heading().len() as u64);
-        Some(Self { path, state, offset, piece: io::Cursor::default() })
+        let drops_decimals = state.parameters.decimals && !decimals;
+        Some(Self { path, state, drops_decimals, offset, piece: io::Cursor::default() })
     }
 
     /// The next line, which is empty at the end.
@@ -133,6 +142,10 @@ impl Iterator for Records<'_> {
         let record = match self.line() {
             Ok(line) if line.is_empty() => return None,
             Ok(line) => match self.state.parameters.format.line_of(&line) {
+                Some(number) if self.drops_decimals => {
+                    let kept = line.rsplitn(3, |&byte| byte == b',').last().unwrap_or_default();
+                    Ok((number, [kept, b"\n"].concat()))
+                }
                 Some(number) => Ok((number, line)),
                 None => Err(Error::new("a record has no line number")),
             },

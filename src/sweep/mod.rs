@@ -184,7 +184,7 @@ mod tests {
 
     #[test]
     fn a_defect_costs_one_graph_and_outranks_a_bad_line() {
-        let layout = Layout { format: Format::Csv, only: None };
+        let layout = Layout { format: Format::Csv, only: None, decimals: false };
         let question = Question {
             setting: Setting::new(1, Default::default(), Default::default()).ok(),
             k: None,

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use crate::named::Named;
+use crate::number::float_text;
 use crate::robustness::{Largest, Robustness};
 use crate::search::Interval;
 use crate::verdict::Verdict;
@@ -88,6 +89,8 @@ impl Named for Only {
 pub(crate) struct Layout {
     pub format: Format,
     pub only: Option<Only>,
+    /// Whether a line of CSV ends with the two ends of the worst case as decimals.
+    pub decimals: bool,
 }
 
 impl Record {
@@ -128,7 +131,7 @@ impl Record {
     }
 
     /// No field but the file can hold a comma or a quote.
-    fn write_csv(&self, out: &mut Vec<u8>) -> io::Result<()> {
+    fn write_csv(&self, decimals: bool, out: &mut Vec<u8>) -> io::Result<()> {
         let Self { line, code, nodes, edges, .. } = self;
         write!(out, "{line},{code},{nodes},{edges}")?;
         if let Some(holds) = self.holds_or("") {
@@ -151,10 +154,17 @@ impl Record {
         }
         match self.file.as_deref() {
             Some(file) if file.contains([',', '"']) => {
-                writeln!(out, ",\"{}\"", file.replace('"', "\"\""))
+                write!(out, ",\"{}\"", file.replace('"', "\"\""))
             }
-            Some(file) => writeln!(out, ",{file}"),
-            None => writeln!(out),
+            Some(file) => write!(out, ",{file}"),
+            None => Ok(()),
+        }?;
+        match self.study.as_ref().and_then(|study| study.worst.as_ref()) {
+            _ if !decimals => writeln!(out),
+            Some(worst) => {
+                writeln!(out, ",{},{}", float_text(&worst.lower), float_text(&worst.upper))
+            }
+            None => writeln!(out, ",,"),
         }
     }
 }
@@ -191,7 +201,7 @@ impl Layout {
         match self.format {
             _ if !self.admits(record) => Ok(()),
             Format::Json => record.write_json(schema, out),
-            Format::Csv => record.write_csv(out),
+            Format::Csv => record.write_csv(self.decimals, out),
             Format::None => Ok(()),
         }
     }

@@ -48,6 +48,9 @@ pub(crate) struct Parameters {
     pub format: Format,
     only: Option<Only>,
     pub shard: Option<[usize; 2]>,
+    /// Whether the table ends with the columns of decimals. One that was begun without goes on without.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub decimals: bool,
     /// This and the following are of schema 2, and written only where they are not the default.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     rule: Option<String>,
@@ -95,6 +98,7 @@ impl Parameters {
             format: question.layout.format,
             only: question.layout.only,
             shard: shard.map(|shard| [shard.index, shard.count]),
+            decimals: question.layout.decimals,
             rule: departure(sample.map(System::rule).cloned()),
             messages: departure(sample.map(System::messages)),
             scope: departure(sample.map(System::scope)),
@@ -136,13 +140,14 @@ impl Parameters {
             (self.k.is_some(), ",status,lower,upper,bound"),
             (self.robustness, ",r,s"),
             (self.files, ",file"),
+            (self.decimals, ",lower_decimal,upper_decimal"),
             (true, "\n"),
         ];
         let is_table = self.format == Format::Csv;
         parts.into_iter().filter(|part| is_table && part.0).map(|part| part.1).collect()
     }
 
-    /// Fails with the first parameter in which these differ from `wanted`.
+    /// Fails with the first parameter in which these differ from `wanted`, other than `decimals`.
     pub fn require_same(&self, wanted: &Self) -> Result<()> {
         let shown = |value: Option<&Value>| match value {
             None => "the default".into(),
@@ -150,7 +155,8 @@ impl Parameters {
             Some(Value::String(text)) => printable(text),
             Some(other) => other.to_string(),
         };
-        let (found, wanted) = (json!(self), json!(wanted));
+        let (found, wanted) =
+            (json!(Self { decimals: wanted.decimals, ..self.clone() }), json!(wanted));
         let fields = [&found, &wanted].into_iter().filter_map(Value::as_object).flatten();
         match fields.map(|(key, _)| key).find(|&key| found[key] != wanted[key]) {
             Some(key) => {

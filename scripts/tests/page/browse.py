@@ -18,6 +18,14 @@ CLIPPED_TEXTS = """() => [...document.querySelectorAll("svg text")].filter(text 
         || inner.top < outer.top - 1 || inner.bottom > outer.bottom + 1;
 }).map(text => text.textContent)"""
 
+# The tables that do not show whole.
+CLIPPED_TABLES = """() => {
+    document.querySelectorAll("details").forEach(part => part.open = true);
+    return [...document.querySelectorAll(".scroll")].filter(part =>
+        part.scrollWidth > part.clientWidth + 1 || part.scrollHeight > part.clientHeight + 1
+    ).map(part => part.textContent.slice(0, 60));
+}"""
+
 
 def texts(page: Page, selector: str) -> list[str]:
     """The texts of what matches in the round that shows."""
@@ -80,7 +88,15 @@ def shows_skips_and_old_states(page: Page) -> None:
     assert texts(page, ".heard .note") == ["skips the round"]
     page.click("#next")
     assert texts(page, ".stale") == ["00[−1]"]
-    assert texts(page, ".grid tr:first-child th") == ["0", "1", "2", "0[−1]", "1[−1]", "2[−1]"]
+    assert texts(page, ".grid tr:first-child th") == [
+        "node",
+        "0",
+        "1",
+        "2",
+        "0[−1]",
+        "1[−1]",
+        "2[−1]",
+    ]
 
 
 def shows_each_graph_of_the_sequence(page: Page) -> None:
@@ -90,10 +106,22 @@ def shows_each_graph_of_the_sequence(page: Page) -> None:
         page.click("#next")
 
 
+def follows_the_positions(page: Page) -> None:
+    """The nodes of a five by five grid stand in rows, from the bottom left."""
+    nodes = page.locator("svg").first.locator("g:has(> title) > path").all()
+    boxes = [box for node in nodes if (box := node.bounding_box())]
+    places = [(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2) for box in boxes]
+    order = sorted(
+        range(25), key=lambda at: (round((places[0][1] - places[at][1]) / 20), places[at][0])
+    )
+    assert order == list(range(25)), places
+
+
 USES: dict[str, Callable[[Page], None]] = {
     "written": steps_through_rounds,
     "chord": saves_figures,
     "names": keeps_names_as_text,
+    "placed": follows_the_positions,
     "async": shows_late_messages,
     "delay": shows_skips_and_old_states,
     "sequence": shows_each_graph_of_the_sequence,
@@ -118,6 +146,7 @@ def try_page(context: BrowserContext, name: str, screenshots: Path | None) -> No
     expect(page.locator("#verdict")).to_be_visible()
     assert requests == [address], requests
     assert not (clipped := page.evaluate(CLIPPED_TEXTS)), clipped
+    assert not (clipped := page.evaluate(CLIPPED_TABLES)), clipped
     if name in USES:
         USES[name](page)
     page.set_viewport_size({"width": 400, "height": 800})

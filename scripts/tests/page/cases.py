@@ -1,7 +1,10 @@
 """The pages to try: each is a command line, and the files that it reads."""
 
 import json
+import shutil
 from pathlib import Path
+
+GRAPHS = Path(__file__).resolve().parents[3] / "tests" / "cases"
 
 ODD_NAMES = [
     "<script>alert(1)</script>",
@@ -32,6 +35,9 @@ CASES = {
     "sequence": "check sequence.toml -k 4",
     "bounded": "check circulant:30:1,2,3,5,8,13 -f 1 -k 6 --timeout 1",
     "hundred": "search circulant:100:1,2,3,10,30 -f 1 -k 100 --timeout 1",
+    "fourteen": "check er14.edges -f 1 -k 2 --timeout 2",
+    "geometric": "search geo25.edges -f 1 -k 6 --timeout 2",
+    "placed": "search grid.dot -f 1 -k 2 --timeout 1",
     "long": "check complete:4 -f 1 -k 100",
     "tiny": "replay tiny.json --graph complete:4 -f 1",
     "zero": "check complete:3 -f 0 -k 3",
@@ -61,3 +67,12 @@ def write_files(folder: Path) -> None:
     edges = [[a, b] for a in ODD_NAMES for b in ODD_NAMES if a != b]
     (folder / "names.toml").write_text(f"f = 1\nedges = {json.dumps(edges)}\n")
     (folder / "sequence.toml").write_text(SEQUENCE)
+    for name in ("er14.edges", "geo25.edges"):
+        shutil.copy(GRAPHS / name, folder)
+    cells = [(x, y) for y in range(5) for x in range(5)]
+    nodes = [f'"site {x}{y}" [pos="{x},{y}"]' for x, y in cells]
+    near = [
+        (a, b) for a in cells for b in cells if a < b and abs(a[0] - b[0]) < 2 > abs(a[1] - b[1])
+    ]
+    links = [f'"site {a[0]}{a[1]}" -- "site {b[0]}{b[1]}"' for a, b in near]
+    (folder / "grid.dot").write_text("graph {" + "\n".join(nodes + links) + "}")

@@ -15,7 +15,7 @@ use itertools::{Itertools, iproduct};
 use lexer::{Lexer, Token};
 
 use super::text::at_offset;
-use super::{Draft, require_shallow};
+use super::{Draft, position, require_shallow};
 use crate::error::{Result, bail, quoted};
 use crate::limits;
 
@@ -165,7 +165,7 @@ impl<'a, 'd> Parser<'a, 'd> {
             if self.next != Token::Fixed("[") {
                 bail!("`{kind}` is a keyword: as a name it needs quotes");
             }
-            let stated = self.attributes(kind == "edge")?;
+            let (stated, _) = self.attributes(kind == "edge")?;
             self.scopes[scope].arrows = stated.arrows.or(self.scopes[scope].arrows);
             return Ok(());
         }
@@ -183,9 +183,10 @@ impl<'a, 'd> Parser<'a, 'd> {
             self.advance()?;
             ends.push(self.end(scope, depth)?);
         }
-        let stated = self.attributes(ends.len() > 1)?;
-        if let [End::Nodes(_)] = ends[..] {
+        let (stated, position) = self.attributes(ends.len() > 1)?;
+        if let [End::Nodes(named)] = &ends[..] {
             self.draft.keep_order();
+            self.draft.place(self.log[named.start], position);
         }
         let outwards =
             std::iter::successors(Some(scope), |&at| (at > 0).then(|| self.scopes[at].parent));
@@ -242,20 +243,22 @@ impl<'a, 'd> Parser<'a, 'd> {
         }
     }
 
-    /// Any number of `[key=value, …]`, and what they say if they are those of edges.
-    fn attributes(&mut self, of_edges: bool) -> Result<Stated> {
-        let mut stated = Stated::default();
+    /// Any number of `[key=value, …]`, and what they say of edges, or else of a node's position.
+    fn attributes(&mut self, of_edges: bool) -> Result<(Stated, Option<[f64; 2]>)> {
+        let (mut stated, mut position) = (Stated::default(), None);
         while self.accept("[")? {
             while !self.accept("]")? {
                 let key = self.id()?;
                 let value = if self.accept("=")? { self.id()? } else { Cow::from("true") };
                 if of_edges {
                     self.edges.hear(&key, &value, &mut stated, self.draft)?;
+                } else if key == "pos" {
+                    position = position::of_pair(&value);
                 }
                 let _ = self.accept(",")? || self.accept(";")?;
             }
         }
-        Ok(stated)
+        Ok((stated, position))
     }
 
     /// Bounds time and memory in a file that names few nodes very often.

@@ -7,8 +7,8 @@ use itertools::Itertools;
 use super::fields::Fields;
 use super::syntax::Value;
 use crate::error::Result;
-use crate::input::Draft;
 use crate::input::ids::{Ids, Listed};
+use crate::input::{Draft, position};
 use crate::limits;
 
 /// Reads `links`, and the nodes if they are listed. `file` is the whole text.
@@ -120,7 +120,7 @@ fn declare<'a>(
         are_names &= key == "name" && !is_number;
         let id = id.map_or(Ok(position.to_string().into()), Value::name);
         let id = id.map_err(|error| node.locate(error))?;
-        listed.push(Listed { id, label: None, offset: node.offset() });
+        listed.push(Listed { id, label: None, position: place_of(node), offset: node.offset() });
     }
     // Cytoscape always refers by id, and networkx writes its ids as text and its ends as numbers.
     let is_cytoscape = |node: &Value<'_>| {
@@ -136,6 +136,18 @@ fn declare<'a>(
     }
     let ids = Ids::declare(listed, file, draft)?;
     Ok(if has_numbers { ids.by_value() } else { ids })
+}
+
+/// Cytoscape has a node's position on the screen under `position`, and graphology under `attributes`.
+fn place_of(node: Value<'_>) -> Option<[f64; 2]> {
+    let among =
+        |fields: &Fields<'_>| position::of_attributes(|name| Some(fields.get(&[name]).ok()??.text));
+    let own = Fields::of(node).ok()?;
+    let under = |key: &str| among(&Fields::of(own.get(&[key]).ok()??).ok()?);
+    among(&own)
+        .or_else(|| under("position").map(position::upright))
+        .or_else(|| under("attributes"))
+        .or_else(|| under("data"))
 }
 
 /// d3, petgraph and networkx 1 give the ends of a link as positions in the list of nodes. For d3 a

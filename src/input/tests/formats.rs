@@ -272,3 +272,38 @@ fn a_name_that_a_format_cannot_hold_is_refused() {
         assert!(export.write(&Graph::new([name], []).unwrap()).is_err(), "{name}");
     }
 }
+
+#[test]
+fn positions_are_read_where_tools_write_them_and_never_fail_a_file() {
+    let graphml = |keys: [&str; 2], data: &str| {
+        format!(
+            r#"<graphml><key id="k" attr.name="{}"/><key id="l" attr.name="{}"/>
+            <graph><node id="a">{data}</node></graph></graphml>"#,
+            keys[0], keys[1]
+        )
+    };
+    let pair = r#"<data key="k">1.5</data><data key="l">-2</data>"#;
+    let json = |node: &str| format!(r#"{{"nodes": [{node}], "links": []}}"#);
+    for (text, is_placed) in [
+        (r#"graph { a [pos="1.5,-2!"]; a -- b [pos="7,7"] }"#.into(), true),
+        ("graph [ node [ id a pos 1.5 pos -2 ] ]".into(), true),
+        ("graph [ node [ id a Latitude -2 Longitude 1.5 ] ]".into(), true),
+        ("graph [ node [ id a graphics [ x 1.5 y 2 Line [ x 9 ] ] ] ]".into(), true),
+        (graphml(["x", "y"], pair), true),
+        (graphml(["Longitude", "Latitude"], pair), true),
+        (
+            graphml(["u", "v"], r#"<data key="k"><Shape><Geometry x="1.5" y="2"/></Shape></data>"#),
+            true,
+        ),
+        (json(r#"{"id": "a", "pos": [1.5, -2]}"#), true),
+        (json(r#"{"data": {"id": "a"}, "position": {"x": 1.5, "y": 2}}"#), true),
+        (json(r#"{"key": "a", "attributes": {"x": 1.5, "y": -2}}"#), true),
+        (json(r#"{"id": "a", "x": 1, "x": 2, "y": null}"#), false),
+        (r#"graph { a [pos="north"] }"#.into(), false),
+        (graphml(["x", "weight"], pair), false),
+    ] {
+        let model =
+            crate::input::Model::from_text(&text, "".as_ref(), &Default::default()).unwrap();
+        assert_eq!(model.positions.get("a"), is_placed.then_some(&[1.5, -2.0]), "{text}");
+    }
+}

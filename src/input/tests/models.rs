@@ -115,14 +115,14 @@ fn flags_that_change_a_model_drop_its_expectations() {
         f: Some(1),
         k: Some(4),
         timing: Some(Timing::Sync),
-        faulty: Some("0".into()),
+        faulty: Some(crate::input::Nodes::Listed("0".into())),
         ..none()
     });
     assert_eq!((same.expect, same.notes), (under(none()).expect, vec![]));
     for flags in [
         Overrides { f: Some(0), ..none() },
         Overrides { timing: Some(Timing::Async), ..none() },
-        Overrides { faulty: Some("none".into()), ..none() },
+        Overrides { faulty: Some(crate::input::Nodes::Listed("none".into())), ..none() },
         Overrides { reading: Options { undirected: true, ..Options::default() }, ..none() },
     ] {
         let model = under(flags);

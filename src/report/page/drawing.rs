@@ -16,13 +16,15 @@ pub const INK: &str = "#1f2933";
 pub const GREY: &str = "#8a94a0";
 pub const FAINT: &str = "#e3e7eb";
 pub const WHITE: &str = "#fff";
-// From the palette of Okabe and Ito, which colour-blind readers can tell apart.
-pub const BLUE: &str = "#0072b2";
-pub const RED: &str = "#d55e00";
-pub const GREEN: &str = "#009e73";
-pub const PURPLE: &str = "#cc79a7";
-pub const ORANGE: &str = "#e69f00";
-pub const SKY: &str = "#56b4e9";
+// From the palette of Okabe and Ito, which colour-blind readers can tell apart. Each means one thing
+// in all figures, and everything else is grey or black.
+/// Faulty nodes, their messages, and what their attack reaches.
+pub const ADVERSARY: &str = "#d55e00";
+/// What holds against every adversary.
+pub const PROVED: &str = "#0072b2";
+/// The fault-free nodes with the least state, and those with the greatest.
+pub const LOW: &str = "#009e73";
+pub const HIGH: &str = "#cc79a7";
 
 pub struct Figure {
     /// The file's name, without the ending.

@@ -5,6 +5,7 @@
 //! styles. Each part has a limit on what it shows, and says when it has reached it.
 
 mod drawing;
+mod layout;
 mod names;
 mod network;
 mod plot;
@@ -12,6 +13,7 @@ mod rate;
 mod scale;
 mod states;
 mod stepper;
+mod stress;
 mod summary;
 mod worst;
 
@@ -19,14 +21,16 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 pub use self::drawing::Figure;
 use self::names::{Names, clipped};
-use super::presentation::{Presentation, describe};
+use super::presentation::Presentation;
 use crate::error::printable;
 use crate::output::Allowance;
-use crate::verdict::Verdict;
 
 /// The page may use what it carries, and load nothing.
 const POLICY: &str =
     "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
+
+/// With more nodes, the graph gets more of the page.
+const LARGE: usize = 16;
 
 /// The graph, the states, the worst case and the rate, as far as `presentation` has them.
 pub fn figures(presentation: &Presentation<'_>, time: &Allowance) -> Vec<Figure> {
@@ -64,15 +68,15 @@ pub fn html(presentation: &Presentation<'_>, figures: &[Figure], time: &Allowanc
                 header {
                     div {
                         h1 { (name) }
-                        p { (clipped(&describe(presentation.system), 400)) }
+                        p { (clipped(&presentation.subject(), 400)) }
                     }
-                    p #verdict .(presentation.verdict.to_string()) { (outcome(presentation)) }
+                    p #verdict .(presentation.verdict.to_string()) { (presentation.headline) }
                 }
                 main {
                     (summary::list(&presentation.sections))
-                    section .figures { @for figure in figures { (captioned(figure)) } }
+                    section .figures .large[presentation.system.n() > LARGE] { @for figure in figures { (captioned(figure)) } }
                     @if let Some(run) = presentation.run.filter(|run| run.rounds() > 0) {
-                        (stepper::section(presentation.system, run, time))
+                        (stepper::section(presentation, run, time))
                     }
                 }
                 footer {
@@ -84,23 +88,6 @@ pub fn html(presentation: &Presentation<'_>, figures: &[Figure], time: &Allowanc
         }
     };
     page.into_string()
-}
-
-/// The verdict, in the terms of the question that the first section answers.
-fn outcome(presentation: &Presentation<'_>) -> String {
-    let Some(first) = presentation.sections.first() else {
-        return presentation.verdict.to_string();
-    };
-    match (first.label, presentation.verdict) {
-        ("worst case", Verdict::Holds) => "exact".into(),
-        ("worst case", Verdict::Undecided) => "bounded".into(),
-        ("rate", _) => presentation.rate.map_or_else(String::new, |rate| {
-            format!("rate {}", super::rate::interval(&rate.lower, &rate.upper))
-        }),
-        ("shard", _) => "one shard".into(),
-        ("largest f" | "certificate", Verdict::Holds) => format!("{}: {}", first.label, first.text),
-        (_, verdict) => verdict.to_string(),
-    }
 }
 
 fn captioned(figure: &Figure) -> Markup {
@@ -120,6 +107,7 @@ mod tests {
     use super::*;
     use crate::graph::Graph;
     use crate::protocol::{System, random};
+    use crate::verdict::Verdict;
 
     #[test]
     fn out_of_time_a_page_is_whole_and_says_what_it_leaves_out() {

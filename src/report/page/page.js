@@ -1,5 +1,11 @@
 "use strict";
 
+// In a notebook the page stands in a frame, which takes its height.
+if (window.frameElement) {
+  const fit = () => (frameElement.style.height = `${Math.ceil(document.body.offsetHeight) + 2}px`);
+  new ResizeObserver(fit).observe(document.body);
+}
+
 for (const button of document.querySelectorAll("[data-save]")) {
   button.hidden = false;
   button.addEventListener("click", () => {

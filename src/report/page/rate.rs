@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use maud::html;
 
-use super::drawing::{BLUE, Figure, INK, Mark, Pen, RED, SKY, Shape, WHITE, through};
+use super::drawing::{ADVERSARY, Figure, GREY, INK, Mark, PROVED, Pen, Shape, WHITE, through};
 use super::plot::{Plot, band, stride};
 use super::scale::Scale;
 use crate::number::{decimal, log10};
@@ -14,9 +14,9 @@ use crate::report::rate;
 /// The most points on a line, and the rounds shown where ε is never reached.
 const POINTS: usize = 250;
 const OPEN_ROUNDS: usize = 20;
-const PROVED: Pen = Pen::solid(BLUE, 1.6);
-const REPEATING: Pen = Pen::dashed(RED, 1.6, "6 3");
-const LONGEST: Pen = Pen::solid(RED, 1.0);
+const BOUND: Pen = Pen::solid(PROVED, 1.6);
+const REPEATING: Pen = Pen::dashed(ADVERSARY, 1.6, "6 3");
+const LONGEST: Pen = Pen::solid(ADVERSARY, 1.0);
 const GOAL: Pen = Pen::dashed(INK, 1.0, "2 3");
 const COUNT: Mark = Mark::new(Shape::Circle, WHITE, INK);
 
@@ -48,8 +48,8 @@ pub fn figure(rate: &Rate) -> Option<Figure> {
     let longest = rate.longest.as_ref().map(|run| line(run.rounds(), &|t| spread(run, t)));
     let bottom = plot.at(0, scale.height_of_exponent(floor)).1;
     let body = html! {
-        (band(&high, &low, SKY))
-        (PROVED.draw(&through(high.clone())))
+        (band(&high, &low, GREY))
+        (BOUND.draw(&through(high.clone())))
         @if let Some(points) = &longest { (LONGEST.draw(&through(points.clone()))) }
         (REPEATING.draw(&through(low.iter().copied().take_while_inclusive(|point| point.1 < bottom))))
         @if at_least.is_some() { (GOAL.draw(&through(line(rounds, &|_| goal)))) }
@@ -59,7 +59,7 @@ pub fn figure(rate: &Rate) -> Option<Figure> {
     };
     let attack = if rate.witness.is_some() { "the repeating attack" } else { "at least" };
     let mut legend = vec![
-        (PROVED.sample(), format!("at most, proved: under {}", rate::bound(rate))),
+        (BOUND.sample(), format!("at most, proved: under {}", rate::bound(rate))),
         (REPEATING.sample(), format!("{attack}: {} a round", rate::at_least(&rate.lower))),
     ];
     legend.extend(longest.map(|_| (LONGEST.sample(), "the longest attack above ε".into())));
@@ -70,6 +70,6 @@ pub fn figure(rate: &Rate) -> Option<Figure> {
         )
     }));
     let caption = "The worst spread after k rounds lies in the shaded area. In the long run the slopes of its sides are the two ends of the rate.";
-    let drawing = plot.drawing(["rounds k", "spread U − μ (log scale)"], &body, legend);
+    let drawing = plot.drawing(["rounds k", "spread (log scale)"], &body, legend);
     Some(drawing.figure("rate", "Rate", caption.to_string()))
 }

@@ -5,10 +5,7 @@
 use itertools::Itertools;
 use maud::{Markup, html};
 
-use super::drawing::{
-    BLUE, Figure, GREEN, GREY, INK, Mark, ORANGE, PURPLE, Pen, Point, RED, SKY, Shape, text_width,
-    through,
-};
+use super::drawing::{Figure, GREY, HIGH, INK, LOW, Mark, Pen, Point, Shape, text_width, through};
 use super::names::Names;
 use super::plot::{Plot, Tick, band, band_sample};
 use crate::number::{Rational, UBig, counted, decimal, log10, ratio, to_f64};
@@ -16,17 +13,18 @@ use crate::output::Allowance;
 use crate::protocol::{Execution, System};
 
 const ROUNDS: usize = 200;
-/// Distinct lines drawn in grey, when there are more than [`STYLES`].
-const LINES: usize = 100;
-const STYLES: [(Pen, Shape); 6] = [
-    (Pen::solid(BLUE, 1.6), Shape::Circle),
-    (Pen::dashed(RED, 1.6, "6 3"), Shape::Square),
-    (Pen::dashed(GREEN, 1.6, "2 2"), Shape::Up),
-    (Pen::dashed(PURPLE, 1.6, "8 3 2 3"), Shape::Diamond),
-    (Pen::dashed(INK, 1.3, "4 4"), Shape::Down),
-    (Pen::dashed(ORANGE, 1.6, "11 3"), Shape::Hexagon),
+/// The lines that end highest and lowest.
+const HIGHEST: (Pen, Shape) = (Pen::solid(HIGH, 1.8), Shape::Hexagon);
+const LOWEST: (Pen, Shape) = (Pen::solid(LOW, 1.8), Shape::Square);
+const BETWEEN: [(Pen, Shape); 4] = [
+    (Pen::dashed(INK, 1.2, "6 3"), Shape::Circle),
+    (Pen::dashed(INK, 1.2, "1.5 2.5"), Shape::Up),
+    (Pen::solid(INK, 0.8), Shape::Down),
+    (Pen::dashed(INK, 1.2, "8 3 2 3"), Shape::Diamond),
 ];
-const PLAIN: Pen = Pen::solid("#a9b3be", 0.5);
+/// Distinct lines drawn in grey, when there are more than [`BETWEEN`] has styles for.
+const LINES: usize = 100;
+const PLAIN: Pen = Pen::solid(GREY, 0.6);
 const WINDOW: Pen = Pen::dashed(GREY, 1.2, "3 3");
 const BREACH: Mark = Mark::new(Shape::Circle, "none", INK);
 
@@ -51,10 +49,17 @@ pub fn figure(system: &System, run: &Execution, names: &Names, time: &Allowance)
     let line = |node: usize| (0..=rounds).map(|t| place(t, &run.states(t)[node])).collect_vec();
 
     let (upper, lower) = hull(1);
-    let (mut parts, mut legend) = (vec![band(&upper, &lower, SKY)], Vec::new());
+    let (mut parts, mut legend) = (vec![band(&upper, &lower, GREY)], Vec::new());
     let (styled, plain) = groups(run, rounds);
     parts.extend(plain.iter().take(LINES).map(|group| PLAIN.draw(&through(line(group[0])))));
-    for (group, (pen, shape)) in styled.iter().zip(STYLES) {
+    let ends = run.hull(rounds, 1);
+    let mut between = BETWEEN.into_iter().cycle();
+    for (at, group) in styled.iter().enumerate() {
+        let (pen, shape) = match at {
+            0 if ends.0 != ends.1 => HIGHEST,
+            _ if at + 1 == styled.len() && ends.0 != ends.1 => LOWEST,
+            _ => between.next().unwrap_or(BETWEEN[0]),
+        };
         let (points, mark) = (line(group[0]), Mark::new(shape, "none", pen.colour));
         parts.push(pen.draw(&through(points.iter().copied())));
         parts
@@ -62,7 +67,7 @@ pub fn figure(system: &System, run: &Execution, names: &Names, time: &Allowance)
         legend.push((html! { (pen.sample()) (mark.sample(4.0)) }, listed(group, names)));
     }
     legend.extend((!plain.is_empty()).then(|| (PLAIN.sample(), "other nodes".into())));
-    legend.push((band_sample(SKY), "μ to U".into()));
+    legend.push((band_sample(GREY), "least to greatest".into()));
     if system.window() > 1 {
         let (upper, lower) = hull(system.window());
         parts.push(WINDOW.draw(&(through(upper) + &through(lower))));
@@ -75,9 +80,8 @@ pub fn figure(system: &System, run: &Execution, names: &Names, time: &Allowance)
         legend.push((BREACH.sample(8.0), "validity breaks".into()));
     }
 
-    let mut caption = "The state of each fault-free node, between the least, μ, and the greatest, \
-                       U. Nodes that always agree share a line."
-        .to_string();
+    let mut caption =
+        "The state of each fault-free node. Nodes that always agree share a line.".to_string();
     if plain.len() > LINES {
         caption += &format!(" Left out: {}.", counted(plain.len() - LINES, "line"));
     }
@@ -88,7 +92,7 @@ pub fn figure(system: &System, run: &Execution, names: &Names, time: &Allowance)
     plot.drawing(["round", title], &body, legend).figure("states", "States", caption)
 }
 
-/// The nodes that agree at all times, in groups: those with a style of their own, and the others.
+/// The nodes that agree at all times, in groups from the highest down: those with a style of their own, and the others.
 /// If the styles are too few, they go to the groups that end highest and lowest.
 fn groups(run: &Execution, rounds: usize) -> (Vec<Vec<usize>>, Vec<Vec<usize>>) {
     let history = |node: usize| (0..=rounds).rev().map(move |t| &run.states(t)[node]);
@@ -96,8 +100,11 @@ fn groups(run: &Execution, rounds: usize) -> (Vec<Vec<usize>>, Vec<Vec<usize>>) 
     nodes.sort_by(|&a, &b| history(b).cmp(history(a)));
     let mut groups =
         nodes.chunk_by(|&a, &b| history(a).eq(history(b))).map(Vec::from).collect_vec();
-    if groups.len() <= STYLES.len() {
-        groups.sort();
+    let is_level = groups
+        .first()
+        .zip(groups.last())
+        .is_some_and(|(top, bottom)| history(top[0]).next() == history(bottom[0]).next());
+    if groups.len() <= BETWEEN.len() + if is_level { 0 } else { 2 } {
         return (groups, Vec::new());
     }
     let plain = groups.drain(1..groups.len() - 1).collect();

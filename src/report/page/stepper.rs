@@ -6,14 +6,15 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use maud::{Markup, html};
 
+use super::layout::Layout;
 use super::names::Names;
 use super::{captioned, network};
 use crate::audit::{Matrix, matrices};
 use crate::error::Result;
-use crate::number::{Rational, counted, digits, to_f64};
+use crate::number::{Rational, counted, digits, short, to_f64};
 use crate::output::Allowance;
 use crate::protocol::{Execution, Heard, Rule, System};
-use crate::report::moves::short;
+use crate::report::presentation::Presentation;
 use crate::report::trace::{Fate, inbox, weights};
 
 /// No further round is added once the rounds take this many bytes.
@@ -26,8 +27,11 @@ const GRID: usize = 16;
 /// The longest fraction in a tooltip.
 const DIGITS: usize = 200;
 
-pub fn section(system: &System, run: &Execution, time: &Allowance) -> Markup {
-    let stepper = Stepper { system, run, names: Names::new(system.graph()) };
+pub fn section(presentation: &Presentation<'_>, run: &Execution, time: &Allowance) -> Markup {
+    let (system, names) = (presentation.system, Names::new(presentation.system.graph()));
+    let has_schedule = system.period() > 1 || system.window() > 1 || system.late() > 0;
+    let layout = has_schedule.then(|| network::layout(presentation, &names)).flatten();
+    let stepper = Stepper { system, run, names, layout };
     let (mut rounds, mut bytes) = (Vec::new(), 0);
     let mut matrices = (!stepper.shows_weights()).then(|| matrices(system, run, time.budget()));
     for t in 0..run.rounds().min(ROUNDS) {
@@ -70,7 +74,7 @@ pub fn section(system: &System, run: &Execution, time: &Allowance) -> Markup {
                 @if stepper.shows_weights() { span .chip .own { "own state" } span .chip { "× its weight" } }
                 @if !run.faulty().is_empty() { span .chip .faulty { i { "from a faulty node" } } }
                 @if system.late() > 0 { span .chip .late { "late" } }
-                @if system.window() > 1 { span .chip .stale { "a[−1]: a's state one round earlier" } }
+                @if system.window() > 1 { span .chip .stale { "j[−1]: j's state one round earlier" } }
             }
             @for round in rounds { (round) }
         }
@@ -105,6 +109,8 @@ struct Stepper<'a> {
     system: &'a System,
     run: &'a Execution,
     names: Names,
+    /// Of the graph, if each round draws its schedule.
+    layout: Option<Layout>,
 }
 
 impl Stepper<'_> {
@@ -115,8 +121,7 @@ impl Stepper<'_> {
 
     /// The round that leads from time `t` to `t + 1`.
     fn round(&self, t: usize, matrix: Option<Result<Matrix>>) -> Markup {
-        let Self { system, run, names } = self;
-        let has_schedule = system.period() > 1 || system.window() > 1 || system.late() > 0;
+        let Self { system, run, names, layout } = self;
         html! {
             article .round {
                 h3 {
@@ -141,7 +146,7 @@ impl Stepper<'_> {
                             }
                         }
                     }
-                    @if has_schedule { (captioned(&network::of_round(system, run, t, names))) }
+                    @if layout.is_some() { (captioned(&network::of_round(system, run, t, names, layout.as_ref()))) }
                 }
             }
         }
@@ -207,7 +212,7 @@ impl Stepper<'_> {
         let shade = |entry: &Rational| format!("--entry:{:.2}", to_f64(entry));
         html! {
             div .scroll { table .grid {
-                tr { td {} @for slot in &matrix.slots { th { (self.name(slot.node, slot.age)) } } }
+                tr { th { "node" } @for slot in &matrix.slots { th { (self.name(slot.node, slot.age)) } } }
                 @for (slot, row) in matrix.slots.iter().zip(matrix.dense()) {
                     tr {
                         th { (self.name(slot.node, slot.age)) }

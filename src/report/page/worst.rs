@@ -3,7 +3,9 @@
 use itertools::Itertools;
 use maud::{Markup, html};
 
-use super::drawing::{BLUE, Figure, INK, Mark, Pen, Point, RED, SKY, Shape, WHITE, through};
+use super::drawing::{
+    ADVERSARY, Figure, GREY, INK, Mark, PROVED, Pen, Point, Shape, WHITE, through,
+};
 use super::plot::{Plot, band, stride};
 use super::scale::{Scale, ZERO_ROW};
 use crate::number::{Rational, ratio};
@@ -14,11 +16,12 @@ use crate::search::Interval;
 
 /// The most points on a line.
 const POINTS: usize = 250;
-const EXACT: Mark = Mark::new(Shape::Circle, BLUE, BLUE);
-const UPPER: Mark = Mark::new(Shape::Down, WHITE, BLUE);
-const LOWER: Mark = Mark::new(Shape::Up, WHITE, BLUE);
-const WORST: Pen = Pen::solid(BLUE, 1.6);
-const SHOWN: Pen = Pen::dashed(RED, 1.6, "6 3");
+const EXACT: Mark = Mark::new(Shape::Circle, PROVED, PROVED);
+const UPPER: Mark = Mark::new(Shape::Down, WHITE, PROVED);
+const LOWER: Mark = Mark::new(Shape::Up, WHITE, ADVERSARY);
+const WORST: Pen = Pen::solid(PROVED, 1.6);
+const REPLAYED: Pen = Pen::solid(ADVERSARY, 1.0);
+const SHOWN: Pen = Pen::dashed(ADVERSARY, 1.6, "6 3");
 
 /// A value at some of the times.
 type Series = Vec<(usize, Rational)>;
@@ -49,8 +52,8 @@ pub fn figure(presentation: &Presentation<'_>, time: &Allowance) -> Option<Figur
     let (low, high) = (points(&lower), points(&upper));
     let body = html! {
         @if !profile.is_empty() {
-            @if lower != upper { (band(&high, &low, SKY)) (WORST.draw(&through(high.clone()))) }
-            (WORST.draw(&through(low.clone())))
+            @if lower != upper { (band(&high, &low, GREY)) (REPLAYED.draw(&through(low.clone()))) }
+            (WORST.draw(&through(high.clone())))
         }
         @if !shown.is_empty() { (SHOWN.draw(&through(points(&shown)))) }
         @for at in (0..lower.len()).filter(|&at| plot.is_marked(lower[at].0)) {
@@ -68,14 +71,18 @@ pub fn figure(presentation: &Presentation<'_>, time: &Allowance) -> Option<Figur
     if let Some((last, _)) = shown.last().filter(|(t, _)| Some(*t) < run.map(Execution::rounds)) {
         caption += &format!(" There was time to draw the execution only up to round {last}.");
     }
-    let drawing = plot.drawing(["rounds k", "spread U − μ (log scale)"], &body, legend);
+    let drawing = plot.drawing(["rounds k", "spread (log scale)"], &body, legend);
     Some(drawing.figure(name, title, caption))
 }
 
 /// The figure's name, title and caption.
 fn wording(profile: &[Interval]) -> (&'static str, &'static str, String) {
     if profile.is_empty() {
-        return ("spread", "Spread", "U − μ after each round of this execution.".into());
+        return (
+            "spread",
+            "Spread",
+            "The greatest state less the least, after each round of this execution.".into(),
+        );
     }
     let mut caption =
         "The largest spread that any adversary can leave after k rounds, from inputs in [0, 1]."
@@ -87,14 +94,18 @@ fn wording(profile: &[Interval]) -> (&'static str, &'static str, String) {
 }
 
 fn key(profile: &[Interval]) -> Vec<(Markup, String)> {
-    let entry =
-        |mark: Mark, text: &str| (html! { (WORST.sample()) (mark.sample(3.4)) }, text.into());
+    let entry = |pen: Pen, mark: Mark, text: &str| {
+        (html! { (pen.sample()) (mark.sample(3.4)) }, text.into())
+    };
     let mut legend = Vec::new();
     if profile.iter().any(Interval::is_exact) {
-        legend.push(entry(EXACT, "worst case, exact"));
+        legend.push(entry(WORST, EXACT, "worst case, exact"));
     }
     if !profile.iter().all(Interval::is_exact) {
-        legend.extend([entry(UPPER, "at most, proved"), entry(LOWER, "at least, replayed")]);
+        legend.extend([
+            entry(WORST, UPPER, "at most, proved"),
+            entry(REPLAYED, LOWER, "at least, replayed"),
+        ]);
     }
     legend
 }

@@ -1,0 +1,60 @@
+//! The verdict on a model.
+
+use std::io::{self, Write};
+
+use super::found::Found;
+use crate::error::{Result, printable};
+use crate::input::Model;
+use crate::model_check::{Report, check_expecting};
+use crate::number::Rational;
+use crate::report::check::{presentation, to_json};
+use crate::report::json::Json;
+use crate::report::presentation::{Presentation, Section};
+use crate::search::Options;
+
+/// The rounds searched when neither the model nor the user says.
+const ROUNDS: usize = 3;
+
+pub(crate) struct Checked {
+    pub report: Report,
+    description: Option<String>,
+}
+
+impl Checked {
+    /// `at_most` is a claim that outranks the model's.
+    pub fn new(
+        model: &Model,
+        at_most: Option<&Rational>,
+        epsilon: &Rational,
+        options: &Options,
+    ) -> Result<Self> {
+        let mut expect = model.expect.clone();
+        expect.at_most = at_most.cloned().or(expect.at_most);
+        let report =
+            check_expecting(&model.system, model.k.unwrap_or(ROUNDS), &expect, epsilon, options)?;
+        Ok(Self { report, description: model.description.clone() })
+    }
+}
+
+impl Found for Checked {
+    fn presentation<'a>(&'a self, name: &'a str) -> Presentation<'a> {
+        let mut shown = presentation(name, &self.report);
+        let description =
+            self.description.iter().map(|text| Section::new("model", printable(text)));
+        shown.sections.splice(..0, description);
+        shown.run =
+            self.report.claims.iter().find_map(|claim| claim.evidence.as_ref()).or(shown.run);
+        shown
+    }
+
+    fn json(&self) -> Json<'_> {
+        to_json(&self.report)
+    }
+
+    fn write_certificate(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.report
+            .worst()
+            .ok_or_else(|| io::Error::other("there is no worst case"))?
+            .write_certificate(out)
+    }
+}

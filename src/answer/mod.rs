@@ -1,0 +1,19 @@
+//! Each command's question and its answer, for any front end: the command line, and other programs.
+//!
+//! One file for each question does the work, and says how its result reads as text and as JSON.
+
+pub(crate) mod audit;
+pub(crate) mod check;
+pub(crate) mod condition;
+pub(crate) mod flags;
+mod found;
+mod public;
+pub(crate) mod rate;
+pub(crate) mod replay;
+pub(crate) mod robustness;
+pub(crate) mod search;
+pub(crate) mod verify;
+
+pub use flags::Flags;
+pub(crate) use found::Found;
+pub use public::{Answer, Question};

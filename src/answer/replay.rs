@@ -1,0 +1,134 @@
+//! What a saved or written execution does.
+
+use serde::Deserialize;
+use serde_json::json;
+
+use super::found::Found;
+use crate::error::{Error, Result, bail};
+use crate::input::read_document;
+use crate::number::{Rational, counted, short, with_decimal};
+use crate::protocol::stored::{SCHEMA, StoredExecution, StoredSystem, require_schema};
+use crate::protocol::{Execution, System};
+use crate::report::check::breach;
+use crate::report::json::{Json, document, witness};
+use crate::report::moves::Extent;
+use crate::report::presentation::{Presentation, Section};
+use crate::report::worst::adversary;
+use crate::verdict::Verdict;
+
+/// Any document that holds an execution.
+#[derive(Deserialize)]
+struct Saved {
+    schema: Option<u32>,
+    model: Option<StoredSystem>,
+    witness: Option<StoredExecution>,
+    validity: Option<Part>,
+    condition: Option<Part>,
+    search: Option<Part>,
+    /// Only a bare execution has these.
+    inputs: Option<serde::de::IgnoredAny>,
+}
+
+#[derive(Deserialize)]
+struct Part {
+    witness: Option<StoredExecution>,
+}
+
+/// A document's execution, replayed.
+pub(crate) struct Replayed {
+    pub system: System,
+    pub run: Execution,
+    /// The first recorded state that the algorithm does not give.
+    pub disagreement: Option<Error>,
+    /// A claim about the spread that it leaves.
+    pub at_most: Option<Rational>,
+}
+
+impl Replayed {
+    /// Replays `text`, on `system` if one is given and otherwise on the document's own model.
+    pub fn of(text: &str, system: Option<&System>) -> Result<Self> {
+        let malformed = |error: Error| error.at("not an execution");
+        let saved: Saved = read_document(text).map_err(malformed)?;
+        require_schema(saved.schema.unwrap_or(SCHEMA))?;
+        let system = match (system, &saved.model) {
+            (Some(system), _) => system.clone(),
+            (None, Some(model)) => model.system().map_err(|error| error.at("model"))?,
+            (None, None) => bail!("the file has no `model`: name the network with --graph and -f"),
+        };
+        let nested = [saved.validity, saved.condition, saved.search]
+            .into_iter()
+            .find_map(|part| part?.witness);
+        let stored = match saved.witness.or(nested) {
+            Some(stored) => stored,
+            None if saved.inputs.is_some() => read_document(text).map_err(malformed)?,
+            None => bail!("the file has no `witness`"),
+        };
+        let run = stored.replay(&system)?;
+        Ok(Self { at_most: None, disagreement: stored.disagreement(&system, &run), system, run })
+    }
+
+    fn is_within(&self) -> Option<bool> {
+        self.at_most.as_ref().map(|most| self.run.spread() <= *most)
+    }
+
+    fn is_valid(&self) -> bool {
+        self.run.breach(self.system.window()).is_none()
+    }
+
+    fn verdict(&self, is_valid: bool) -> Verdict {
+        Verdict::of(is_valid && self.disagreement.is_none() && self.is_within() != Some(false))
+    }
+}
+
+impl Found for Replayed {
+    fn presentation<'a>(&'a self, name: &'a str) -> Presentation<'a> {
+        let Self { system, run, disagreement, .. } = self;
+        let broken = breach(system, run, system.window());
+        let mut left = Section::new(
+            "spread",
+            format!(
+                "{} after {}, from {}",
+                with_decimal(&run.spread()),
+                counted(run.rounds(), "round"),
+                with_decimal(&run.spread_at(0))
+            ),
+        );
+        if run.stalls(system) {
+            left = left.line("it can be repeated for ever, and the spread never falls");
+        }
+        if run.swings(system) {
+            left = left
+                .line("its last two rounds lie on different levels, and can take turns for ever");
+        }
+        if let Err(sparse) = system.require_defined() {
+            left = left.line(format!("{sparse}; here it keeps its state"));
+        }
+        let validity = match (&broken, breach(system, run, 1)) {
+            (Some(breach), _) => Section::new("validity", format!("violated: {breach}")),
+            (None, Some(breach)) => Section::new("validity", "holds over windows")
+                .line(format!("round by round it fails: {breach}")),
+            (None, None) => Section::new("validity", "holds in this execution"),
+        };
+        let mut sections = vec![adversary(system, run, Extent::Whole), left, validity];
+        sections.extend(
+            disagreement.iter().map(|error| Section::new("record", format!("violated: {error}"))),
+        );
+        let claim = |(most, holds): (&Rational, bool)| {
+            Section::new("claim", format!("at_most = {} is {holds}", short(most)))
+        };
+        sections.extend(self.at_most.as_ref().zip(self.is_within()).map(claim));
+        Presentation {
+            run: Some(run),
+            ..Presentation::new(name, system, self.verdict(broken.is_none()), sections)
+        }
+    }
+
+    fn json(&self) -> Json<'_> {
+        let (Self { system, run, disagreement, .. }, is_valid) = (self, self.is_valid());
+        let body = json!({
+            "verdict": self.verdict(is_valid).to_string(), "spread": run.spread().to_string(), "valid": is_valid,
+            "stalls": run.stalls(system), "disagreement": disagreement.as_ref().map(Error::to_string),
+        });
+        document(system, Json::from(body).with("witness", witness(system, run)))
+    }
+}

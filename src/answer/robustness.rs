@@ -1,0 +1,49 @@
+//! The robustness of a model's graph.
+
+use super::found::Found;
+use crate::budget::{Budget, StopReason};
+use crate::error::{Result, bail};
+use crate::input::Model;
+use crate::protocol::System;
+use crate::report::json::{Json, document};
+use crate::report::presentation::Presentation;
+use crate::report::robustness::{Answer, sections, to_json};
+use crate::robustness::{self, Claim};
+use crate::verdict::Verdict;
+
+pub(crate) struct Robust {
+    system: System,
+    answer: Answer,
+    stopped: Option<StopReason>,
+}
+
+impl Robust {
+    /// Decides `claim`; without one, finds the largest `r`, and unless `r_only` each largest `s`.
+    pub fn new(model: &Model, claim: Option<Claim>, r_only: bool, budget: &Budget) -> Result<Self> {
+        if let period @ 2.. = model.system.period() {
+            bail!("robustness is defined for one graph, not a sequence of {period}");
+        }
+        let graph = model.system.graph();
+        let answer = match claim {
+            Some(claim) => Answer::Claim(claim, robustness::decide(graph, claim, budget)?),
+            None if r_only => Answer::R(robustness::largest_r(graph, budget)?),
+            None => Answer::All(robustness::robustness(graph, budget)?),
+        };
+        let stopped = budget.stop_reason().filter(|_| answer.verdict() == Verdict::Undecided);
+        Ok(Self { system: model.system.clone(), answer, stopped })
+    }
+}
+
+impl Found for Robust {
+    fn presentation<'a>(&'a self, name: &'a str) -> Presentation<'a> {
+        let sections = sections(self.system.graph(), &self.answer, self.stopped);
+        Presentation {
+            is_of_graph: true,
+            ..Presentation::new(name, &self.system, self.answer.verdict(), sections).led_by_first()
+        }
+    }
+
+    fn json(&self) -> Json<'_> {
+        document(&self.system, to_json(self.system.graph(), &self.answer, self.stopped))
+    }
+}
