@@ -1,0 +1,184 @@
+"""One call: its keywords as flags, its graph as a model, its progress and its files."""
+
+import operator
+import os
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from pathlib import Path
+from types import TracebackType
+from typing import Any, Self, TypedDict
+
+from . import _core
+from ._core import InputError
+from ._graphs import graphs_in
+from ._values import Names, Node, Number, number_text
+
+File = str | os.PathLike[str]
+# Seconds before a call shows its progress, and between two lines of it.
+QUIET = 1.0
+BETWEEN = 0.25
+
+
+class Running(TypedDict, total=False):
+    """How any call runs, and where its page and its execution go."""
+
+    timeout: float | None
+    jobs: int | None
+    progress: bool | None
+    html: File | None
+    save: File | None
+
+
+class Reading(Running, total=False):
+    """And how its graph is read."""
+
+    undirected: bool | None
+    format: str | None
+    header: bool | None
+    rows: str | None
+
+
+class Setting(Reading, total=False):
+    """And what runs on it."""
+
+    faulty: Iterable[Node] | None
+    trusted: Iterable[Node] | None
+    timing: str | None
+    rule: str | None
+    weights: Mapping[int, Iterable[Number]] | None
+    messages: str | None
+    scope: str | None
+
+
+class Call:
+    """`own` are a function's named keywords, and `given` the others, which `allowed` must have."""
+
+    def __init__(self, allowed: type, own: dict[str, Any], given: Mapping[str, Any]) -> None:
+        for key in given.keys() - allowed.__annotations__.keys():
+            raise TypeError(f"unexpected keyword argument {key!r}")
+        self.values = {key: value for key, value in {**own, **given}.items() if value is not None}
+        outputs = ("certificate", "html", "save")
+        self.files = {
+            key: _path(key, self.values.pop(key)) for key in outputs if key in self.values
+        }
+        if len({file.resolve() for file in self.files.values()}) < len(self.files):
+            raise InputError("two outputs name the same file")
+        if "save" in self.files and self.files["save"].suffixes[-1:] != [".json"]:
+            raise InputError("save: the file's name ends in .json; the command also writes tables")
+        self.names = Names()
+        self._line, self._started, self._shown = "", time.monotonic(), 0.0
+        shows = self.values.pop("progress", None)
+        timeout, jobs = self.values.pop("timeout", None), self.values.pop("jobs", None)
+        try:
+            timeout = None if timeout is None else float(timeout)
+            if jobs is not None and operator.index(jobs) < 1:
+                raise ValueError("jobs is at least 1")
+        except (TypeError, ValueError) as cause:
+            raise InputError(f"timeout or jobs: {cause}") from None
+        if shows is None:
+            shows = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+        certify = "certificate" in self.files
+        self.work = _core.Work(
+            timeout, min(jobs or 0, 1024), certify, self._show if shows else None
+        )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, error: object, trace: TracebackType | None) -> None:
+        if self._line:
+            print("\r" + " " * len(self._line), end="\r", file=sys.stderr, flush=True)
+
+    def _show(self, ends: list[float] | None) -> None:
+        spent = time.monotonic() - self._started
+        if spent > max(QUIET, self._shown + BETWEEN):
+            found = f": from {ends[0]:.4g} to {ends[1]:.4g}" if ends else ""
+            self._line, self._shown = f"iabc {spent:.0f} s{found}".ljust(len(self._line)), spent
+            print("\r" + self._line, end="", file=sys.stderr, flush=True)
+
+    def flags(self) -> _core.Flags:
+        values = dict(self.values)
+        faulty, trusted = (self._nodes(key, values.pop(key, None)) for key in ("faulty", "trusted"))
+        weights = values.pop("weights", None)
+        if weights is not None and values.pop("rule", "weights") != "weights":
+            raise InputError("weights are a rule of their own: leave out `rule`")
+        texts = [(key, number_text(value)) for key, value in values.items()]
+        return _core.Flags(texts, faulty, trusted, None if weights is None else _weights(weights))
+
+    def _nodes(self, key: str, nodes: object) -> list[str] | None:
+        if nodes is None:
+            return None
+        if isinstance(nodes, (str, bytes)) or not isinstance(nodes, Iterable):
+            raise InputError(f"{key}: expected a list of nodes, such as [{nodes!r}]")
+        return [self.names.name(node) for node in nodes]
+
+    def load(self, graph: object) -> _core.Model:
+        """The model of `graph`. From here on `names` knows its nodes."""
+        if isinstance(graph, (str, os.PathLike)):
+            self.keep(Path(graph))
+            model = _core.Model.read(graph, self.flags(), self.work)
+            if not os.path.exists(graph) and ":" in str(graph):
+                self.names = Names(range(len(model.names())))
+        else:
+            graphs = graphs_in(graph, self.values.pop("format", None))
+            self.values |= {"format": "matrix"} if graphs[0].by_rows else {}
+            numbers = {
+                node: at
+                for at, node in enumerate(
+                    dict.fromkeys(node for one in graphs for node in one.nodes)
+                )
+            }
+            self.names = Names(numbers)
+            edges = [[(numbers[a], numbers[b]) for a, b in one.pairs] for one in graphs]
+            model = _core.Model.of_edges(
+                [*self.names.nodes], edges, graphs[0].positions, self.flags(), self.work
+            )
+        if (warning := model.warning()) is not None:
+            warnings.warn(warning, stacklevel=4)
+        return model
+
+    def keep(self, source: Path) -> None:
+        """Fails if an output would replace `source`."""
+        for key, file in self.files.items():
+            if file.exists() and source.exists() and file.samefile(source):
+                raise InputError(f"{key}: {file} is the input, and would be replaced")
+
+    def write(self, answer: _core.Answer) -> None:
+        """Writes each file whole or not at all. A failure only warns, to keep the result."""
+        makers = {"certificate": answer.certificate, "html": answer.page, "save": answer.execution}
+        for key, file in self.files.items():
+            try:
+                if (text := makers[key]()) is None:
+                    raise InputError("this result has none")
+                with tempfile.TemporaryDirectory(dir=file.resolve().parent) as folder:
+                    (Path(folder) / "new").write_text(text, encoding="utf-8")
+                    (Path(folder) / "new").replace(file.resolve())
+            except (OSError, InputError) as cause:
+                warnings.warn(f"{key}: {file} was not written: {cause}", stacklevel=4)
+
+
+def _path(key: str, value: object) -> Path:
+    if not isinstance(value, (str, os.PathLike)):
+        raise InputError(f"{key}: expected the path of a file, not {value!r}")
+    file = Path(value)
+    if not file.resolve().parent.is_dir() or (file.exists() and not file.is_file()):
+        raise InputError(f"{key}: {file} is not a file in a folder that exists")
+    return file
+
+
+def _weights(table: Mapping[int, Iterable[Number]]) -> list[tuple[int, list[str]]]:
+    try:
+        rows = [
+            (operator.index(d), [Fraction(number_text(w)) for w in row]) for d, row in table.items()
+        ]
+        if any(not 0 <= degree < 2**32 for degree, _ in rows):
+            raise ValueError("an in-degree is out of range")
+    except (AttributeError, TypeError, ValueError, ZeroDivisionError) as cause:
+        raise InputError(
+            f"weights: expected a list of numbers for each in-degree: {cause}"
+        ) from None
+    return [(degree, [number_text(weight) for weight in row]) for degree, row in rows]

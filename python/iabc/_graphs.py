@@ -1,0 +1,127 @@
+"""Graphs as Python keeps them. Nothing here imports networkx or numpy."""
+
+import math
+import numbers
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ._core import InputError
+from ._values import Node
+
+
+@dataclass
+class Edges:
+    """One graph. With `by_rows`, an edge runs from a row or a key to one of its entries."""
+
+    nodes: list[Node]
+    pairs: list[tuple[Node, Node]]
+    by_rows: bool = False
+    positions: list[tuple[float, float]] = field(default_factory=list)
+
+
+def graphs_in(source: Any, form: str | None) -> list[Edges]:  # noqa: ANN401
+    """The graph in `source`, or those of a sequence. `form` is the keyword `format`."""
+    if form not in (None, "edges", "matrix", "laplacian"):
+        raise InputError(f"format: {form!r} is for files; use 'edges', 'matrix' or 'laplacian'")
+    if hasattr(source, "is_directed"):
+        pairs = [(a, b) for a, b, *_ in source.edges]
+        back = [] if source.is_directed() else [(b, a) for a, b in pairs]
+        return [Edges(list(source.nodes), pairs + back, positions=_positions(source))]
+    if isinstance(source, Mapping):
+        return [_of_neighbours(source)]
+    if hasattr(source, "columns"):
+        raise InputError("a data frame may hold edges or a matrix: pass its .to_numpy()")
+    if hasattr(source, "toarray"):
+        source = source.toarray()
+    is_array = hasattr(source, "tolist")
+    items = source.tolist() if is_array else source
+    if not isinstance(items, Iterable) or isinstance(items, (str, bytes)):
+        raise InputError(f"{type(source).__name__} is not a graph, a matrix, a list or a path")
+    items = list(items)
+    if items and all(_is_graph(item) for item in items):
+        graphs = [graphs_in(item, form) for item in (source if is_array else items)]
+        if any(len(inner) > 1 for inner in graphs):
+            raise InputError("a sequence holds graphs, not sequences")
+        if len({graph.by_rows for (graph,) in graphs}) > 1:
+            raise InputError("a sequence holds only matrices, or only graphs of other kinds")
+        return [graph for (graph,) in graphs]
+    return [_of_rows(items, form, is_array)]
+
+
+def _positions(graph: Any) -> list[tuple[float, float]]:  # noqa: ANN401
+    """The `pos` of each node of a networkx graph, if all have one."""
+    try:
+        return [(float(at[0]), float(at[1])) for _, at in graph.nodes(data="pos")]
+    except (LookupError, OverflowError, TypeError, ValueError):
+        return []
+
+
+def _is_graph(item: object) -> bool:
+    """A tuple is an edge, whatever its nodes are. A list is a graph if it holds rows."""
+    if hasattr(item, "is_directed") or isinstance(item, Mapping) or getattr(item, "ndim", 0) == 2:
+        return True
+    return isinstance(item, list) and all(isinstance(row, (list, tuple)) for row in item)
+
+
+def _of_neighbours(source: Mapping[Node, Any]) -> Edges:
+    pairs: list[tuple[Node, Node]] = []
+    for node, others in source.items():
+        if not isinstance(others, Iterable) or isinstance(others, (str, bytes)):
+            raise InputError(f"the neighbours of {node!r} are {others!r}, not a list or a set")
+        if isinstance(others, Mapping):
+            others = [other for other, weight in others.items() if weight != 0]
+        pairs += [(node, other) for other in others]
+    return Edges(_distinct([*source, *(other for _, other in pairs)]), pairs, by_rows=True)
+
+
+def _of_rows(items: list[Any], form: str | None, is_array: bool) -> Edges:
+    for at, row in enumerate(items):
+        if isinstance(row, (str, bytes, Mapping)) or not isinstance(row, Iterable):
+            raise InputError(f"item {at} is {row!r}, not an edge, a row of a matrix or a graph")
+    are_tuples = all(isinstance(row, tuple) for row in items)
+    rows = [list(row) for row in items]
+    is_square = bool(rows) and all(len(row) == len(rows) for row in rows)
+    is_numeric = all(isinstance(entry, numbers.Real) for row in rows for entry in row)
+    if form is None and is_square and is_numeric and not (are_tuples and len(rows) == 2):
+        is_plain = all(entry in (0, 1) for row in rows for entry in row)
+        if not is_array and (len(rows) == 2 or (len(rows) == 3 and are_tuples and not is_plain)):
+            raise InputError("this may be a matrix or edges: give format='matrix' or 'edges'")
+        form = "matrix"
+    if form in ("matrix", "laplacian"):
+        if not (is_square and is_numeric):
+            raise InputError("a matrix is square, and holds only numbers")
+        return _of_matrix(rows, is_laplacian=form == "laplacian")
+    for at, row in enumerate(rows):
+        has_data = len(row) == 3 and (form == "edges" or isinstance(row[2], Mapping))
+        if len(row) != 2 and not has_data:
+            raise InputError(
+                f"item {at} has {len(row)} entries: an edge has 2, or 3 with format='edges', "
+                "and a matrix is square"
+            )
+    pairs = [(row[0], row[1]) for row in rows]
+    return Edges(_distinct([node for pair in pairs for node in pair]), pairs)
+
+
+def _of_matrix(rows: list[list[float]], is_laplacian: bool) -> Edges:
+    pairs: list[tuple[Node, Node]] = []
+    for i, row in enumerate(rows):
+        for j, entry in enumerate(row):
+            if i == j or entry == 0:
+                continue
+            if math.isnan(entry) or math.isinf(entry) or (entry < 0) != is_laplacian:
+                hint = (
+                    "" if is_laplacian or entry > 0 else "; for a Laplacian give format='laplacian'"
+                )
+                raise InputError(f"row {i}, column {j}: {entry} is not the weight of an edge{hint}")
+            pairs.append((i, j))
+    return Edges(list(range(len(rows))), pairs, by_rows=True)
+
+
+def _distinct(nodes: list[Node]) -> list[Node]:
+    try:
+        distinct = list(dict.fromkeys(nodes))
+    except TypeError as cause:
+        raise InputError(f"a node must be hashable: {cause}") from None
+    whole = [node for node in distinct if isinstance(node, int)]
+    return [*sorted(whole)] if len(whole) == len(distinct) else distinct

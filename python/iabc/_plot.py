@@ -1,0 +1,73 @@
+"""Figures on matplotlib axes. The colours mean what they do on the pages."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from ._values import Node
+
+Axes: TypeAlias = Any
+PROVED, ADVERSARY, LOW, HIGH, GREY = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#8a94a0"
+MARKERS = "os^vDh"
+
+
+def _axes(ax: Axes, across: str, up: str) -> Axes:
+    from matplotlib import pyplot, ticker
+
+    ax = pyplot.subplots(layout="constrained")[1] if ax is None else ax
+    ax.set(xlabel=across, ylabel=up)
+    ax.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
+    return ax
+
+
+def _text(node: object) -> str:
+    """A label that matplotlib reads neither as mathematics nor as hidden."""
+    return " " + str(node).replace("$", r"\$")
+
+
+def states(ax: Axes, nodes: Sequence[Node], times: Sequence[dict[Node, Fraction]]) -> Axes:
+    ax, is_few = _axes(ax, "round", "state"), len(nodes) <= len(MARKERS)
+    least, greatest = min(times[-1].values()), max(times[-1].values())
+    colours = {least: LOW, greatest: HIGH} if least < greatest else {}
+    for at, node in enumerate(nodes):
+        style = {"marker": MARKERS[at], "fillstyle": "none"} if is_few else {"linewidth": 0.8}
+        colour = colours.get(times[-1][node], GREY)
+        ax.plot([float(now[node]) for now in times], color=colour, label=_text(node), **style)
+    if is_few:
+        ax.legend(title="node")
+    return ax
+
+
+def ends(ax: Axes, lower: Sequence[float], upper: Sequence[float]) -> Axes:
+    """The worst spread after 0, 1, 2, … rounds, from both sides."""
+    ax = _axes(ax, "rounds k", "worst spread")
+    ax.plot(upper, color=PROVED, label="at most, proved")
+    ax.plot(lower, color=ADVERSARY, linestyle="--", label="at least, by an attack")
+    ax.fill_between(range(len(lower)), lower, upper, color=GREY, alpha=0.16, linewidth=0)
+    ax.set_yscale("log")
+    ax.legend()
+    return ax
+
+
+def rate(ax: Axes, lower: float, upper: float, constant: float, rounds: int) -> Axes:
+    times = range(min(rounds, 10_000) + 1)
+    return ends(ax, [lower**k for k in times], [min(1, constant * upper**k) for k in times])
+
+
+def intervals(ax: Axes, rows: Sequence[tuple[list[Node], Fraction, Fraction]]) -> Axes:
+    ax = _axes(ax, "rate", "faulty")
+    for at, (_, lower, upper) in enumerate(rows):
+        ax.plot([float(lower), float(upper)], [at, at], color=PROVED, marker="|", markersize=10)
+    ax.set_yticks(range(len(rows)), [_text(", ".join(map(str, row[0])) or "none") for row in rows])
+    ax.set_xticks([tenth / 10 for tenth in range(0, 11, 2)])
+    ax.set_ylim(len(rows) - 0.5, -0.5)
+    return ax
+
+
+def bars(ax: Axes, largest: Sequence[int | None]) -> Axes:
+    ax = _axes(ax, "r", "largest s")
+    ax.bar(
+        range(1, len(largest) + 1), [math.nan if s is None else s for s in largest], color=PROVED
+    )
+    return ax

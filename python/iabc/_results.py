@@ -1,0 +1,242 @@
+"""The result of each command."""
+
+from fractions import Fraction
+from typing import NamedTuple, TypeVar
+
+from . import _plot
+from ._core import InputError
+from ._result import Interval, Result
+from ._values import Node, fraction
+
+R = TypeVar("R", bound=Result)
+
+
+class Partition(NamedTuple):
+    """An attack holds `left` at the least state and `right` at the greatest."""
+
+    faulty: list[Node]
+    left: list[Node]
+    center: list[Node]
+    right: list[Node]
+
+
+class Rounds(NamedTuple):
+    """The rounds to ε. `at_least` is None for never, and `at_most` if no count is proved."""
+
+    at_least: int | None
+    at_most: int | None
+
+
+class FaultSet(NamedTuple):
+    """A fault set, with the two ends of the rate that it can force."""
+
+    faulty: list[Node]
+    lower: Fraction
+    upper: Fraction
+
+
+def _part(whole: Result, kind: type[R], key: str) -> R | None:
+    """A part of a result, which prints as the whole."""
+    return None if whole.json[key] is None else kind(whole._answer, whole._names, whole.notes, key)
+
+
+class Worst(Interval):
+    """The largest spread after `k` rounds."""
+
+    @property
+    def k(self) -> int:
+        """The number of rounds."""
+        return int(self.json["k"])
+
+
+class Condition(Result):
+    """Whether the nodes converge against every adversary."""
+
+    @property
+    def holds(self) -> bool | None:
+        """None if that is undecided."""
+        return self.json.get("holds")
+
+    @property
+    def largest_f(self) -> int | None:
+        """If no `f` was given, the largest that is proved to pass."""
+        return self.json.get("largest_f")
+
+    @property
+    def partition(self) -> Partition | None:
+        """The split of the nodes that violates the condition."""
+        parts = self.json.get("partition")
+        return parts and Partition(*(self._names.listed(parts[key]) for key in Partition._fields))
+
+
+class Robustness(Result):
+    """How (r, s)-robust a graph is. A value that is not exact is None; `json` has its bounds."""
+
+    @property
+    def r(self) -> int | None:
+        """The largest r."""
+        return self.json.get("r")
+
+    @property
+    def s(self) -> list[int | None]:
+        """The largest s for r = 1, 2, …; the number of nodes where every s will do."""
+        return list(self.json.get("s", []))
+
+    @property
+    def holds(self) -> bool | None:
+        """Whether the claim of `r` and `s` holds."""
+        return self.json.get("holds")
+
+    @property
+    def sets(self) -> tuple[list[Node], list[Node]] | None:
+        """Two sets that refute the claim, or that stop r from being larger."""
+        sets = self.json.get("sets") or self.json.get("witnesses", {}).get("r")
+        return sets and (self._names.listed(sets["left"]), self._names.listed(sets["right"]))
+
+    def plot(self, ax: _plot.Axes = None) -> _plot.Axes:
+        """Draws the largest s against r on matplotlib axes, and returns them."""
+        return _plot.bars(ax, self.s)
+
+
+class Rate(Interval):
+    """The long-run contraction per round. The witness is one period of a repeating attack."""
+
+    @property
+    def constant(self) -> Fraction:
+        """After any k rounds, the spread is at most `constant * upper**k`."""
+        return self._fraction("constant")
+
+    @property
+    def rounds(self) -> Rounds:
+        """The rounds that it takes to reach ε against the worst adversary."""
+        return Rounds(**self.json["rounds"])
+
+    @property
+    def apart(self) -> tuple[list[Node], list[Node]] | None:
+        """The nodes that the attack holds low, and those that it holds high."""
+        sides = self.json.get("apart")
+        return sides and (self._names.listed(sides["low"]), self._names.listed(sides["high"]))
+
+    def plot(self, ax: _plot.Axes = None) -> _plot.Axes:
+        """Draws the two ends against the rounds on matplotlib axes, and returns them."""
+        last = self.rounds.at_most or self.rounds.at_least or 20
+        return _plot.rate(ax, float(self.lower), float(self.upper), float(self.constant), last)
+
+
+class Check(Result):
+    """The verdict on a model."""
+
+    @property
+    def holds(self) -> bool | None:
+        """Whether all is proved and exact; None if something is undecided."""
+        return {"holds": True, "violated": False}.get(self.json["verdict"])
+
+    @property
+    def condition(self) -> Condition:
+        """Whether the nodes converge."""
+        return Condition(self._answer, self._names, self.notes, "condition")
+
+    @property
+    def worst(self) -> Worst | None:
+        """The worst case after `k` rounds; None if the algorithm is undefined or not valid."""
+        return _part(self, Worst, "search")
+
+    @property
+    def rate(self) -> Rate | None:
+        """The rate, from a few seconds' work."""
+        return _part(self, Rate, "rate")
+
+    @property
+    def by_round(self) -> list[tuple[Fraction, Fraction]]:
+        """The two ends of the worst spread after 1, 2, … rounds."""
+        rounds = (self.json["search"] or {}).get("by_round", [])
+        return [(fraction(one["lower"]), fraction(one["upper"])) for one in rounds]
+
+    def plot(self, ax: _plot.Axes = None) -> _plot.Axes:
+        """Draws the worst spread against the rounds on matplotlib axes, and returns them."""
+        if not self.by_round:
+            return super().plot(ax)
+        lower, upper = ([1.0, *map(float, end)] for end in zip(*self.by_round, strict=True))
+        return _plot.ends(ax, lower, upper)
+
+
+class Hardening(Result):
+    """The fault sets by their rate, and the links to add."""
+
+    @property
+    def holds(self) -> bool | None:
+        """Whether the graph converges as it is."""
+        return self.json.get("holds")
+
+    @property
+    def fault_sets(self) -> list[FaultSet]:
+        """Slowest first."""
+        return [
+            FaultSet(
+                self._names.listed(one["faulty"]), fraction(one["lower"]), fraction(one["upper"])
+            )
+            for one in self.json["fault_sets"]
+        ]
+
+    @property
+    def add(self) -> list[tuple[Node, Node]]:
+        """The links, as from and to. If every edge of the graph goes both ways, so do they."""
+        return [(self._names.node(a), self._names.node(b)) for a, b in self.json["add"]]
+
+    @property
+    def fewest(self) -> bool | None:
+        """For a graph that fails, whether it is proved that no fewer links repair it."""
+        return self.json.get("fewest")
+
+    @property
+    def before(self) -> Rate | None:
+        """The rate of the graph as it is."""
+        return _part(self, Rate, "before")
+
+    @property
+    def after(self) -> Rate | None:
+        """The rate with the links."""
+        return _part(self, Rate, "after")
+
+    def plot(self, ax: _plot.Axes = None) -> _plot.Axes:
+        """Draws the rates of the 20 slowest fault sets on matplotlib axes, and returns them."""
+        if not self.fault_sets:
+            raise InputError("no fault set has a rate: the algorithm is undefined or not valid")
+        return _plot.intervals(ax, self.fault_sets[:20])
+
+
+class Audit(Result):
+    """The paper's proof, step by step. `json["steps"]` has each."""
+
+    @property
+    def holds(self) -> bool | None:
+        """Whether every step holds; None if one is undecided."""
+        return {"holds": True, "violated": False}.get(self.json["verdict"])
+
+
+class Replay(Result):
+    """What an execution does. The witness is that execution."""
+
+    @property
+    def spread(self) -> Fraction:
+        """The spread after its last round."""
+        return self._fraction("spread")
+
+    @property
+    def valid(self) -> bool:
+        """Whether every state stays within the range of those before it."""
+        return bool(self.json["valid"])
+
+
+class Verification(Interval):
+    """Whether a certificate is a proof. Only a valid one has `lower` and `upper`."""
+
+    @property
+    def valid(self) -> bool:
+        """Whether every step of it holds."""
+        return bool(self.json["valid"])
+
+    @property
+    def error(self) -> str | None:
+        """The place and the kind of its flaw."""
+        return self.json.get("error")

@@ -1,0 +1,185 @@
+//! `iabc._core`: the library's models and answers as Python objects. It speaks in names and JSON text,
+//! and the Python package turns those into the user's nodes and into fractions.
+
+mod work;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use iabc::{Graph, Question, Rational, Rule, Verdict, Weights};
+use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+
+use work::Work;
+
+pyo3::create_exception!(iabc, InputError, PyValueError, "Input that iabc cannot use.");
+pyo3::create_exception!(
+    iabc,
+    DefectError,
+    PyRuntimeError,
+    "One of iabc's own cross-checks failed."
+);
+
+fn raised(error: iabc::Error) -> PyErr {
+    let raise = if error.is_defect() { DefectError::new_err } else { InputError::new_err };
+    raise(error.to_string())
+}
+
+#[pyclass(frozen)]
+struct Flags(iabc::Flags);
+
+#[pymethods]
+impl Flags {
+    #[new]
+    fn new(
+        values: Vec<(String, String)>,
+        faulty: Option<Vec<String>>,
+        trusted: Option<Vec<String>>,
+        weights: Option<Vec<(usize, Vec<String>)>>,
+    ) -> PyResult<Self> {
+        let set = |flags: iabc::Flags, (name, value): &(String, String)| flags.with(name, value);
+        let mut flags = values.iter().try_fold(iabc::Flags::default(), set).map_err(raised)?;
+        flags = faulty.into_iter().fold(flags, iabc::Flags::with_faulty);
+        flags = trusted.into_iter().fold(flags, iabc::Flags::with_trusted);
+        if let Some(rows) = weights {
+            let add = |all: Weights, (degree, row): (usize, Vec<String>)| {
+                let row: Result<Vec<Rational>, _> =
+                    row.iter().map(|weight| weight.parse()).collect();
+                all.with_degree(
+                    degree,
+                    &row.map_err(|cause| InputError::new_err(format!("weights: {cause}")))?,
+                )
+                .map_err(raised)
+            };
+            flags =
+                flags.with_rule(Rule::Weights(rows.into_iter().try_fold(Weights::default(), add)?));
+        }
+        Ok(Self(flags))
+    }
+}
+
+#[pyclass(frozen)]
+struct Model(Arc<iabc::Model>);
+
+#[pymethods]
+impl Model {
+    #[staticmethod]
+    fn read(py: Python<'_>, source: PathBuf, flags: &Flags, work: &Work) -> PyResult<Self> {
+        let flags = flags.0.clone();
+        work.run(py, move |_| iabc::Model::read(source, &flags)).map(|model| Self(Arc::new(model)))
+    }
+
+    #[staticmethod]
+    fn of_edges(
+        py: Python<'_>,
+        names: Vec<String>,
+        graphs: Vec<Vec<(usize, usize)>>,
+        positions: Vec<[f64; 2]>,
+        flags: &Flags,
+        work: &Work,
+    ) -> PyResult<Self> {
+        let flags = flags.0.clone();
+        let build = move |_| {
+            let graphs: Result<_, _> =
+                graphs.into_iter().map(|edges| Graph::new(&names, edges)).collect();
+            Ok(iabc::Model::new("graph", graphs?, &flags)?
+                .with_positions(names.into_iter().zip(positions)))
+        };
+        work.run(py, build).map(|model| Self(Arc::new(model)))
+    }
+
+    fn names(&self) -> Vec<String> {
+        self.0.system().graph().names().into()
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.0.notes().into()
+    }
+
+    fn warning(&self) -> Option<&str> {
+        self.0.warning()
+    }
+
+    fn ask(&self, py: Python<'_>, command: &str, flags: &Flags, work: &Work) -> PyResult<Answer> {
+        let question = match command {
+            "check" => Question::Check,
+            "search" => Question::Search,
+            "condition" => Question::Condition,
+            "robustness" => Question::Robustness,
+            "rate" => Question::Rate,
+            "harden" => Question::Harden,
+            "audit" => Question::Audit,
+            _ => return Err(InputError::new_err(format!("there is no command {command}"))),
+        };
+        let (model, flags) = (Arc::clone(&self.0), flags.0.clone());
+        work.run(py, move |options| model.ask(question, &flags, &options)).map(Answer)
+    }
+}
+
+#[pyclass(frozen)]
+struct Answer(iabc::Answer);
+
+#[pymethods]
+impl Answer {
+    #[staticmethod]
+    fn replay(
+        py: Python<'_>,
+        text: String,
+        model: Option<&Model>,
+        flags: &Flags,
+        work: &Work,
+    ) -> PyResult<Self> {
+        let (model, flags) = (model.map(|model| Arc::clone(&model.0)), flags.0.clone());
+        work.run(py, move |_| iabc::Answer::replay("execution", &text, model.as_deref(), &flags))
+            .map(Self)
+    }
+
+    #[staticmethod]
+    fn verify(py: Python<'_>, text: String, work: &Work) -> PyResult<Self> {
+        work.run(py, move |_| iabc::Answer::verify("certificate", &text)).map(Self)
+    }
+
+    fn verdict(&self, py: Python<'_>) -> &'static str {
+        match py.detach(|| self.0.verdict()) {
+            Verdict::Holds => "holds",
+            Verdict::Violated => "violated",
+            Verdict::Undecided => "undecided",
+        }
+    }
+
+    fn text(&self, py: Python<'_>) -> String {
+        py.detach(|| self.0.to_string())
+    }
+
+    fn json(&self, py: Python<'_>) -> String {
+        py.detach(|| self.0.json())
+    }
+
+    fn page(&self, py: Python<'_>) -> Option<String> {
+        py.detach(|| self.0.page())
+    }
+
+    fn execution(&self, py: Python<'_>) -> Option<String> {
+        py.detach(|| self.0.execution())
+    }
+
+    fn certificate(&self, py: Python<'_>) -> PyResult<String> {
+        let mut text = Vec::new();
+        py.detach(|| self.0.write_certificate(&mut text))
+            .map_err(|cause| InputError::new_err(cause.to_string()))?;
+        Ok(String::from_utf8_lossy(&text).into())
+    }
+}
+
+/// Runs the command line, and returns its exit code.
+#[pyfunction]
+fn run_command_line(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+    py.detach(|| iabc::run_command_line_with(arguments))
+}
+
+#[pymodule]
+mod _core {
+    #[pymodule_export]
+    use super::{Answer, DefectError, Flags, InputError, Model, run_command_line, work::Work};
+}

@@ -1,0 +1,85 @@
+"""The kinds of graph that the package takes."""
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import iabc
+
+PATH = [[0, 1, 0], [0, 0, 1], [0, 0, 0]]
+
+
+def edges(graph, **flags):
+    model = iabc.condition(graph, f=0, **flags).json["model"]
+    rounds = model.get("sequence") or [model["edges"]]
+    return " | ".join(" ".join(">".join(edge) for edge in one) for one in rounds)
+
+
+@pytest.mark.parametrize(
+    ("graph", "flags", "read"),
+    [
+        (nx.path_graph(3, nx.DiGraph), {}, "0>1 1>2"),
+        (nx.MultiGraph([(0, 1), (0, 1), (1, 1)]), {}, "0>1 1>0"),
+        (nx.path_graph(3, nx.DiGraph).edges(data=True), {}, "0>1 1>2"),
+        ([("a", "b"), ("b", "c")], {}, "a>b b>c"),
+        ([(0, 1), (1, 2)], {"undirected": True}, "0>1 1>0 1>2 2>1"),
+        ([(0, 1, 0.5), (1, 2, 0.5), (2, 0, 7)], {"format": "edges"}, "0>1 1>2 2>0"),
+        (np.array([[0, 1], [1, 2], [2, 0]]), {}, "0>1 1>2 2>0"),
+        (np.array(PATH), {}, "0>1 1>2"),
+        (np.array(PATH, dtype=bool), {"rows": "receivers"}, "1>0 2>1"),
+        (PATH, {}, "0>1 1>2"),
+        (np.array([[1, -1], [0, 0]]), {"format": "laplacian", "rows": "receivers"}, "1>0"),
+        ({"a": ["b"], "b": {"c": 2, "a": 0}}, {}, "a>b b>c"),
+        ([[(0, 1)], [], [(1, 2)]], {}, "0>1 |  | 1>2"),
+        (np.array([PATH, np.transpose(PATH)]), {}, "0>1 1>2 | 1>0 2>1"),
+        ([nx.DiGraph([(0, 1)]), nx.DiGraph([(1, 2)])], {}, "0>1 | 1>2"),
+    ],
+)
+def test_each_kind_is_read(graph, flags, read):
+    assert edges(graph, **flags) == read
+
+
+@pytest.mark.parametrize(
+    ("graph", "cause"),
+    [
+        (7, "not a graph"),
+        ([], "no nodes"),
+        ([1, 2], "item 0"),
+        ([[0, 1], [1, 0]], "matrix or edges"),
+        ([(0, 1, 2), (1, 2)], "item 0 has 3"),
+        ([([0], 1)], "hashable"),
+        (np.array([[1, -1], [-1, 1]]), "laplacian"),
+        (np.array([[0, np.nan], [1, 0]]), "row 0, column 1"),
+        ({"a": "bc"}, "neighbours of 'a'"),
+        ("missing.edges", "missing.edges"),
+    ],
+)
+def test_what_is_no_graph_names_its_cause(graph, cause):
+    with pytest.raises(iabc.InputError, match=cause):
+        iabc.condition(graph, f=0)
+
+
+def test_results_give_back_the_same_objects_and_keep_isolated_nodes():
+    nodes = [1, "1", (0, 1), frozenset("a"), "<b>$x^$", object()]
+    graph = nx.complete_graph(nodes)
+    run = iabc.search(graph, f=1, k=1, faulty=["1"], trusted=[1]).witness
+    assert (run.faulty, run.nodes) == (["1"], [1, *nodes[2:]])
+    assert "<b>" not in iabc.check(graph, f=1, k=1)._repr_html_()
+    run.plot().figure.canvas.draw()
+    graph.add_node("alone")
+    split = iabc.condition(graph, f=0).partition
+    assert ["alone"] in (split.left, split.right)
+
+
+def test_a_matrix_whose_direction_decides_the_verdict_is_a_warning():
+    star = np.array([[0, 1, 1], [0, 0, 0], [0, 0, 0]])
+    with pytest.warns(UserWarning, match="rows"):
+        assert iabc.condition(star, f=0).holds
+    assert not iabc.condition(star, f=0, rows="receivers").holds
+
+
+def test_the_page_follows_positions_and_passes_over_odd_ones():
+    graph = nx.random_geometric_graph(9, 2, seed=1)
+    assert "given positions" in iabc.condition(graph, f=1)._repr_html_()
+    graph.nodes[0]["pos"] = "north"
+    assert "given positions" not in iabc.condition(graph, f=1)._repr_html_()
