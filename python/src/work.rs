@@ -15,9 +15,11 @@ const POLL: Duration = Duration::from_millis(50);
 /// As much as a main thread has, for which the library's deepest recursion is sized.
 const STACK: usize = 8 << 20;
 
-/// The last pool, with its process and its number of threads. A forked child inherits no threads, so it
-/// needs a pool of its own.
-static POOL: Mutex<Option<((u32, usize), Arc<ThreadPool>)>> = Mutex::new(None);
+/// A process and a number of threads.
+type Key = (u32, usize);
+
+/// The last pool. A forked child inherits no threads, so it needs a pool of its own.
+static POOL: Mutex<Option<(Key, Arc<ThreadPool>)>> = Mutex::new(None);
 
 /// How one call runs.
 #[pyclass(frozen)]

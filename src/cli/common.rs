@@ -73,7 +73,7 @@ pub fn print_json<'a>(document: impl Into<Json<'a>>) -> Result<()> {
     print_with(|out| document.into().write(out, &Allowance::default()))
 }
 
-/// [`print`] for a result that writes itself.
+/// [`print()`] for a result that writes itself.
 pub fn print_with(content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
     let mut out = io::BufWriter::new(io::stdout().lock());
     match content(&mut out).and_then(|()| out.flush()) {

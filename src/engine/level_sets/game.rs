@@ -156,9 +156,9 @@ mod tests {
             assert!(size == 1 || game.solve().is_some());
             game.add_move(|reply| payoffs[size - 1][reply]);
             let (value, [moves, replies]) = (game.solve().unwrap(), game.strategies());
-            for other in 0..size {
+            for (other, row) in payoffs.iter().enumerate().take(size) {
                 let got: f64 = moves.iter().map(|&(own, y)| y * payoffs[own][other]).sum();
-                let given: f64 = replies.iter().map(|&(reply, z)| z * payoffs[other][reply]).sum();
+                let given: f64 = replies.iter().map(|&(reply, z)| z * row[reply]).sum();
                 assert!(got > value - 1e-7 && given < value + 1e-7, "{size}");
             }
         }
