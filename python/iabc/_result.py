@@ -50,6 +50,8 @@ class Result:
         return self.witness.plot(ax)
 
     def _fraction(self, key: str) -> Fraction:
+        if key not in self.json:
+            raise InputError(f"there is no `{key}`: {self.json.get('error', 'it was not proved')}")
         return fraction(self.json[key])
 
     def __bool__(self) -> bool:

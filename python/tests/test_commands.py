@@ -86,6 +86,8 @@ def test_certificates_and_executions_go_round(tmp_path):
     )
     forged = iabc.verify(json.loads(proof.read_text()) | {"upper": "1/3"})
     assert not forged.valid and "1/3 is claimed" in forged.error
+    with pytest.raises(iabc.InputError, match="no `upper`"):
+        _ = forged.upper
     assert iabc.rate("core:6", f=1, certificate=proof).upper == iabc.verify(proof).upper
     with pytest.raises(iabc.InputError, match="would be replaced"):
         iabc.replay(saved, save=saved)
@@ -147,9 +149,11 @@ def test_an_unknown_keyword_and_a_bare_test_are_type_errors():
 
 
 def test_a_long_call_lets_other_threads_run_shows_progress_and_stops_on_ctrl_c(capsys):
+    # A process that is started in the background inherits an order to ignore the signal.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(2, os.kill, [os.getpid(), signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
-        iabc.search("chord:7", f=1, k=40, progress=True)
+        iabc.search("chord:7", f=1, k=40, progress=True, timeout=60)
     assert "iabc 1 s" in capsys.readouterr().err
     assert iabc.search("chord:7", f=1, k=40, timeout=0.2).stopped == "time"
 
