@@ -1,10 +1,8 @@
 #!/usr/bin/env python3
-"""What a call from Python costs beyond its search. It needs `pip install ".[all]"`."""
+"""What a small call from Python costs. It needs `pip install ".[all]"`."""
 
 import random
 import statistics
-import subprocess
-import sys
 import time
 from collections.abc import Callable
 
@@ -38,21 +36,10 @@ def milliseconds(work: Callable[[], object]) -> float:
 
 def main() -> None:
     graphs = seeded_graphs()
-    lines = "".join(
-        f'{{"directed": true, "edges": {[list(edge) for edge in graph.edges]}}}\n'
-        for graph in graphs
-    )
-    sweep = [sys.executable, "-m", "iabc", "sweep", "-f", "1", "-k", "2", "--csv", "--jobs", "1"]
     runs: dict[str, Callable[[], object]] = {
-        "search from Python": lambda: [
-            iabc.search(graph, f=1, k=2, jobs=1).upper for graph in graphs
-        ],
-        "the same in a sweep": lambda: subprocess.run(
-            sweep, input=lines, text=True, capture_output=True, check=True
-        ),
-        "condition from Python": lambda: [
-            iabc.condition(graph, f=1, jobs=1).holds for graph in graphs
-        ],
+        "condition": lambda: [iabc.condition(graph, f=1).holds for graph in graphs],
+        "search, k = 1": lambda: [iabc.search(graph, f=1, k=1).upper for graph in graphs],
+        "search, k = 2": lambda: [iabc.search(graph, f=1, k=2).upper for graph in graphs],
     }
     turns = [{name: milliseconds(run) for name, run in runs.items()} for _ in range(TURNS)]
     for name in runs:

@@ -14,7 +14,7 @@ from typing import Any, Self, TypedDict
 
 from . import _core
 from ._core import InputError
-from ._graphs import graphs_in
+from ._graphs import Edges, graphs_in
 from ._values import Names, Node, Number, number_text
 
 File = str | os.PathLike[str]
@@ -93,11 +93,10 @@ class Call:
         if self._line:
             print("\r" + " " * len(self._line), end="\r", file=sys.stderr, flush=True)
 
-    def _show(self, ends: list[float] | None) -> None:
+    def _show(self, state: str) -> None:
         spent = time.monotonic() - self._started
         if spent > max(QUIET, self._shown + BETWEEN):
-            found = f": from {ends[0]:.4g} to {ends[1]:.4g}" if ends else ""
-            self._line, self._shown = f"iabc {spent:.0f} s{found}".ljust(len(self._line)), spent
+            self._line, self._shown = f"iabc {spent:.0f} s  {state}".ljust(len(self._line)), spent
             print("\r" + self._line, end="", file=sys.stderr, flush=True)
 
     def flags(self) -> _core.Flags:
@@ -123,23 +122,29 @@ class Call:
             model = _core.Model.read(graph, self.flags(), self.work)
             if not os.path.exists(graph) and ":" in str(graph):
                 self.names = Names(range(len(model.names())))
+            warning = model.warning()
         else:
-            graphs = graphs_in(graph, self.values.pop("format", None))
-            self.values |= {"format": "matrix"} if graphs[0].by_rows else {}
-            numbers = {
-                node: at
-                for at, node in enumerate(
-                    dict.fromkeys(node for one in graphs for node in one.nodes)
-                )
-            }
-            self.names = Names(numbers)
-            edges = [[(numbers[a], numbers[b]) for a, b in one.pairs] for one in graphs]
-            model = _core.Model.of_edges(
-                [*self.names.nodes], edges, graphs[0].positions, self.flags(), self.work
-            )
-        if (warning := model.warning()) is not None:
+            model, advice = self._build(graphs_in(graph, self.values.pop("format", None)))
+            # The last sentence speaks of flags and files.
+            warning = (doubt := model.warning()) and f"{doubt.rpartition('. ')[0]}. {advice}"
+        if warning:
             warnings.warn(warning, stacklevel=4)
         return model
+
+    def _build(self, graphs: list[Edges]) -> tuple[_core.Model, str]:
+        """The model, and how to settle a doubt about its direction."""
+        first, advice = graphs[0], "Give undirected=True or undirected=False"
+        if first.form == "matrix":
+            self.values["format"], advice = "matrix", "Give rows='senders' or rows='receivers'"
+        elif first.form == "edges" and "undirected" not in self.values:
+            self.values["format"] = "edges"
+        nodes = dict.fromkeys(node for one in graphs for node in one.nodes)
+        self.names, numbers = Names(nodes), {node: at for at, node in enumerate(nodes)}
+        names, edges = (
+            [*self.names.nodes],
+            [[(numbers[a], numbers[b]) for a, b in one.pairs] for one in graphs],
+        )
+        return _core.Model.of_edges(names, edges, first.positions, self.flags(), self.work), advice
 
     def keep(self, source: Path) -> None:
         """Fails if an output would replace `source`."""

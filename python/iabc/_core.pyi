@@ -19,7 +19,7 @@ class Work:
         timeout: float | None,
         jobs: int,
         certify: bool,
-        progress: Callable[[list[float] | None], None] | None,
+        progress: Callable[[str], None] | None,
     ) -> None: ...
 
 class Model:

@@ -12,11 +12,14 @@ from ._values import Node
 
 @dataclass
 class Edges:
-    """One graph. With `by_rows`, an edge runs from a row or a key to one of its entries."""
+    """One graph, and the `form` that it came in, where that leaves the direction in doubt.
+
+    In a "matrix", an edge runs from a row or a key to one of its entries. "edges" are bare pairs.
+    """
 
     nodes: list[Node]
     pairs: list[tuple[Node, Node]]
-    by_rows: bool = False
+    form: str | None = None
     positions: list[tuple[float, float]] = field(default_factory=list)
 
 
@@ -43,7 +46,7 @@ def graphs_in(source: Any, form: str | None) -> list[Edges]:  # noqa: ANN401
         graphs = [graphs_in(item, form) for item in (source if is_array else items)]
         if any(len(inner) > 1 for inner in graphs):
             raise InputError("a sequence holds graphs, not sequences")
-        if len({graph.by_rows for (graph,) in graphs}) > 1:
+        if len({graph.form == "matrix" for (graph,) in graphs}) > 1:
             raise InputError("a sequence holds only matrices, or only graphs of other kinds")
         return [graph for (graph,) in graphs]
     return [_of_rows(items, form, is_array)]
@@ -72,7 +75,7 @@ def _of_neighbours(source: Mapping[Node, Any]) -> Edges:
         if isinstance(others, Mapping):
             others = [other for other, weight in others.items() if weight != 0]
         pairs += [(node, other) for other in others]
-    return Edges(_distinct([*source, *(other for _, other in pairs)]), pairs, by_rows=True)
+    return Edges(_distinct([*source, *(other for _, other in pairs)]), pairs, "matrix")
 
 
 def _of_rows(items: list[Any], form: str | None, is_array: bool) -> Edges:
@@ -100,7 +103,8 @@ def _of_rows(items: list[Any], form: str | None, is_array: bool) -> Edges:
                 "and a matrix is square"
             )
     pairs = [(row[0], row[1]) for row in rows]
-    return Edges(_distinct([node for pair in pairs for node in pair]), pairs)
+    # With the senders first, the edges of an undirected networkx graph all lead to later nodes.
+    return Edges(_distinct([pair[end] for end in (0, 1) for pair in pairs]), pairs, "edges")
 
 
 def _of_matrix(rows: list[list[float]], is_laplacian: bool) -> Edges:
@@ -115,7 +119,7 @@ def _of_matrix(rows: list[list[float]], is_laplacian: bool) -> Edges:
                 )
                 raise InputError(f"row {i}, column {j}: {entry} is not the weight of an edge{hint}")
             pairs.append((i, j))
-    return Edges(list(range(len(rows))), pairs, by_rows=True)
+    return Edges(list(range(len(rows))), pairs, "matrix")
 
 
 def _distinct(nodes: list[Node]) -> list[Node]:

@@ -4,11 +4,35 @@ import html
 import json
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 from . import _core, _plot
 from ._core import InputError
 from ._execution import Execution
 from ._values import Json, Names, fraction
+
+
+class _Pickled:
+    """An answer as it travels between processes: all but its page."""
+
+    def __init__(self, answer: _core.Answer) -> None:
+        self._verdict, self._text = answer.verdict(), answer.text()
+        self._json, self._execution = answer.json(), answer.execution()
+
+    def verdict(self) -> str:
+        return self._verdict
+
+    def text(self) -> str:
+        return self._text
+
+    def json(self) -> str:
+        return self._json
+
+    def execution(self) -> str | None:
+        return self._execution
+
+    def page(self) -> None:
+        return None
 
 
 class Result:
@@ -27,8 +51,11 @@ class Result:
 
     @property
     def verdict(self) -> str:
-        """ "holds", "violated" or "undecided", as the command's exit code would say."""
-        return self._answer.verdict()
+        """As the command's exit code would say: "holds", "violated" or "undecided"."""
+        if not self._key:
+            return self._answer.verdict()
+        holds = self.json.get("holds", self.json.get("status") == "exact" or None)
+        return {True: "holds", False: "violated", None: "undecided"}[holds]
 
     @property
     def stopped(self) -> str | None:
@@ -43,16 +70,27 @@ class Result:
             stored = json.loads(saved)["witness"]
         return None if stored is None else Execution(stored, self._names)
 
+    @property
+    def trajectory(self) -> Any:  # noqa: ANN401
+        """The states of the witness as a numpy array, with a row for each time."""
+        return self._execution().trajectory
+
     def plot(self, ax: _plot.Axes = None) -> _plot.Axes:
         """Draws the states of the witness on matplotlib axes, and returns them."""
+        return self._execution().plot(ax)
+
+    def _execution(self) -> Execution:
         if self.witness is None:
-            raise InputError("this result has no execution to draw")
-        return self.witness.plot(ax)
+            raise InputError("this result has no execution")
+        return self.witness
 
     def _fraction(self, key: str) -> Fraction:
         if key not in self.json:
             raise InputError(f"there is no `{key}`: {self.json.get('error', 'it was not proved')}")
         return fraction(self.json[key])
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_answer": _Pickled(self._answer)}
 
     def __bool__(self) -> bool:
         raise TypeError("a result may be undecided: test its .verdict, .holds or .exact")

@@ -27,7 +27,7 @@ pub struct Work {
     timeout: Option<Duration>,
     jobs: usize,
     certify: bool,
-    /// Called with the two ends so far, or with `None`.
+    /// Called with a line on where the work stands, which may be empty.
     progress: Option<Py<PyAny>>,
 }
 
@@ -74,13 +74,14 @@ impl Work {
     ) -> PyResult<T> {
         let budget =
             self.timeout.map_or_else(Budget::unlimited, |time| Budget::unlimited().within(time));
-        let ends = Arc::new(Mutex::new(None));
-        let seen = Arc::clone(&ends);
-        let mut options =
-            Options::default().with_budget(budget.clone()).with_progress(move |lower, upper| {
-                *seen.lock().unwrap_or_else(PoisonError::into_inner) =
-                    Some([lower, upper].map(|end| end.to_f64().value()));
+        let (line, mut options) =
+            (Arc::new(Mutex::new(String::new())), Options::default().with_budget(budget.clone()));
+        if self.progress.is_some() {
+            let line = Arc::clone(&line);
+            options = options.with_progress(move |now| {
+                *line.lock().unwrap_or_else(PoisonError::into_inner) = now
             });
+        }
         if self.certify {
             options = options.with_certificate();
         }
@@ -95,9 +96,9 @@ impl Work {
                 }
                 Err(RecvTimeoutError::Timeout) => {}
             }
-            let now: Option<[f64; 2]> = *ends.lock().unwrap_or_else(PoisonError::into_inner);
+            let now = line.lock().unwrap_or_else(PoisonError::into_inner).clone();
             let shown =
-                || self.progress.iter().try_for_each(|show| show.call1(py, (now,)).map(drop));
+                || self.progress.iter().try_for_each(|show| show.call1(py, (&now,)).map(drop));
             py.check_signals().and_then(|()| shown()).inspect_err(|_| budget.cancel())?;
         }
     }

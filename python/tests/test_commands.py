@@ -159,13 +159,15 @@ def test_a_long_call_lets_other_threads_run_shows_progress_and_stops_on_ctrl_c(c
 
 
 def worst(k):
-    return iabc.search("chord:5", f=1, k=k).upper
+    return iabc.search("chord:5", f=1, k=k)
 
 
-def test_a_forked_child_gets_threads_of_its_own():
-    expected = [worst(2), worst(3)]
+def test_a_forked_child_gets_threads_of_its_own_and_sends_results_back():
+    expected = [worst(2).json, worst(3).json]
     with multiprocessing.get_context("fork").Pool(2) as pool:
-        assert pool.map_async(worst, [2, 3]).get(120) == expected
+        found = pool.map_async(worst, [2, 3]).get(120)
+    assert [one.json for one in found] == expected
+    assert iabc.replay(found[1]).spread == found[1].upper and found[1].trajectory.shape == (4, 4)
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
@@ -193,3 +195,9 @@ def test_a_result_with_nothing_to_draw_says_so():
     for found in (iabc.harden("circulant:4:1", f=1), iabc.condition("complete:4", f=1)):
         with pytest.raises(iabc.InputError, match=r"^no fault set|no execution"):
             found.plot()
+
+
+def test_each_part_of_a_result_has_its_own_verdict():
+    found = iabc.check("core:6", f=1, at_most=0)
+    parts = [found, found.condition, found.worst, found.rate]
+    assert [part.verdict for part in parts] == ["violated", "holds", "holds", "undecided"]

@@ -83,3 +83,12 @@ def test_the_page_follows_positions_and_passes_over_odd_ones():
     assert "given positions" in iabc.condition(graph, f=1)._repr_html_()
     graph.nodes[0]["pos"] = "north"
     assert "given positions" not in iabc.condition(graph, f=1)._repr_html_()
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_edges_of_an_undirected_graph_are_a_warning_until_the_direction_is_given():
+    pairs = nx.complete_graph("dbca").edges
+    with pytest.warns(UserWarning, match="changes the verdict.*undirected=True"):
+        assert not iabc.condition(pairs, f=1).holds
+    assert iabc.condition(pairs, f=1, undirected=True).holds
+    assert not iabc.condition(pairs, f=1, undirected=False).holds

@@ -73,7 +73,8 @@ impl Model {
     }
 
     /// The model of one graph, or of a sequence of several, that answers call `name`. If the flag `format`
-    /// is `matrix`, each edge is an entry from its row to its column, and the flag `rows` applies.
+    /// is `matrix`, each edge is an entry from its row to its column, and the flag `rows` applies. If it
+    /// is `edges`, edges that all lead to later nodes may get a [warning](Self::warning).
     ///
     /// # Errors
     /// If the graphs differ in their nodes, or do not go with the flags.

@@ -1,16 +1,14 @@
 //! The flags that choose a search engine, and its progress line.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::budget::Budget;
-use crate::engine::{Method, Progress};
+use crate::engine::Method;
 use crate::error::{Result, bail};
-use crate::number::decimal;
 use crate::output::write_file;
 use crate::search::{Options, Worst};
 use crate::smt::Encoding;
@@ -52,22 +50,7 @@ impl Engines {
         if self.certificate.is_some() && method != Method::Certified {
             bail!("--certificate needs --engine layers");
         }
-        let line = spinner("searching");
-        let show = move |now: &Progress<'_>| {
-            let (lower, upper) = (decimal(now.lower), decimal(now.upper));
-            line.set_message(format!(
-                "k = {}: from {lower} to {upper}, {} branchings",
-                now.k, now.nodes
-            ));
-        };
-        let certify = self.certificate.is_some();
-        Ok(Options {
-            budget,
-            certify,
-            method,
-            progress: Some(Arc::new(show)),
-            ..Options::default()
-        })
+        Ok(Options { certify: self.certificate.is_some(), method, ..watched(&budget) })
     }
 
     /// Writes the certificate, if one was asked for.
@@ -81,6 +64,12 @@ impl Engines {
             (None, _) => Ok(()),
         }
     }
+}
+
+/// Options with a progress line, which shows on a terminal until they are dropped.
+pub fn watched(budget: &Budget) -> Options {
+    let line = spinner("searching");
+    Options::default().with_budget(budget.clone()).with_progress(move |text| line.set_message(text))
 }
 
 /// A line on standard error that shows the time spent, if that is a terminal.

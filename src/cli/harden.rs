@@ -1,15 +1,17 @@
 //! `iabc harden`.
 
 use super::common::Resources;
+use super::engine::watched;
 use super::files::Files;
 use super::outputs::Outputs;
-use super::rate::{Epsilon, watched};
+use super::rate::Epsilon;
 use super::target::Target;
 use crate::answer::flags::gap;
 use crate::answer::rate::Hardened;
 use crate::error::Result;
 use crate::input::place;
 use crate::number::Rational;
+use crate::search::Options;
 use crate::verdict::Verdict;
 
 #[derive(clap::Args)]
@@ -44,8 +46,12 @@ impl Harden {
         let model = self.target.load(None)?;
         self.outputs.prepare(Files::reading(&model.files))?;
         let budget = self.resources.start()?;
-        let found =
-            Hardened::new(&model, self.add, self.epsilon.goal(), &watched(&budget, self.gap));
+        let found = Hardened::new(
+            &model,
+            self.add,
+            self.epsilon.goal(),
+            &Options { gap: self.gap, ..watched(&budget) },
+        );
         let found = found.map_err(|error| error.at(place(&self.target.graph)))?;
         self.outputs.answer(&model, &found, &budget, Ok(()))
     }

@@ -3,20 +3,18 @@
 use std::path::PathBuf;
 
 use super::common::Resources;
-use super::engine::spinner;
+use super::engine::watched;
 use super::files::{Files, Kind};
 use super::outputs::Outputs;
 use super::target::Target;
 use crate::answer::Found;
 use crate::answer::flags::{epsilon, gap};
 use crate::answer::rate::Rated;
-use crate::budget::Budget;
 use crate::error::Result;
 use crate::input::place;
 use crate::number::Rational;
 use crate::output::write_file;
 use crate::rate::Goal;
-use crate::report::rate::interval;
 use crate::search::Options;
 use crate::verdict::Verdict;
 
@@ -62,7 +60,8 @@ impl Rate {
         )?;
         self.outputs.prepare(files)?;
         let budget = self.resources.start()?;
-        let options = Options { certify: self.certificate.is_some(), ..watched(&budget, self.gap) };
+        let options =
+            Options { certify: self.certificate.is_some(), gap: self.gap, ..watched(&budget) };
         let found = Rated::new(&model, self.epsilon.goal(), &options);
         drop(options);
         let found = found.map_err(|error| error.at(place(&self.target.graph)))?;
@@ -72,13 +71,4 @@ impl Rate {
             .try_for_each(|path| write_file(path, |out| found.write_certificate(out)));
         self.outputs.answer(&model, &found, &budget, certified)
     }
-}
-
-/// Options with a progress line for a rate, which shows on a terminal until they are dropped.
-pub(super) fn watched(budget: &Budget, gap: Option<Rational>) -> Options {
-    let (line, options) =
-        (spinner("searching"), Options { gap, budget: budget.clone(), ..Options::default() });
-    options.with_progress(move |lower, upper| {
-        line.set_message(format!("rate {}", interval(lower, upper)))
-    })
 }

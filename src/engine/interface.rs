@@ -75,6 +75,7 @@ pub(crate) struct Proof {
 
 /// Where a running search stands.
 pub(crate) struct Progress<'a> {
+    /// 0 for a rate.
     pub k: usize,
     pub lower: &'a Rational,
     pub upper: &'a Rational,

@@ -119,6 +119,10 @@ impl Model {
         let mut written = Written { periodic: graphs.len() > 1, ..Written::default() };
         written.doubts.may_be_reversed =
             is_matrix && rows.is_none() && graphs.iter().any(is_lopsided);
+        let is_ascending =
+            |graph: &Graph| graph.edge_count() > 1 && graph.edges().all(|(a, b)| a < b);
+        written.doubts.may_be_undirected =
+            format == Some(Format::Edges) && graphs.iter().all(is_ascending);
         Written { graphs, ..written }.under(flags, Path::new(name))
     }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::budget::Budget;
 use crate::engine::{Method, Progress};
-use crate::number::Rational;
+use crate::number::{Rational, decimal};
 use crate::shard::Shard;
 
 /// How a search runs. It uses the current `rayon` thread pool, and its answer does not depend on it.
@@ -41,14 +41,17 @@ impl Options {
         Self { certify: true, ..self }
     }
 
-    /// Show `watcher` the lower and the upper end as they improve, from any thread. They may be those of a
-    /// shorter horizon, or of one fault set.
+    /// Give `watcher` a line for people on where the work stands, often and from any thread.
     #[must_use]
-    pub fn with_progress(
-        self,
-        watcher: impl Fn(&Rational, &Rational) + Send + Sync + 'static,
-    ) -> Self {
-        Self { progress: Some(Arc::new(move |now| watcher(now.lower, now.upper))), ..self }
+    pub fn with_progress(self, watcher: impl Fn(String) + Send + Sync + 'static) -> Self {
+        let show = move |&Progress { k, lower, upper, nodes }: &Progress<'_>| {
+            let (lower, upper) = (decimal(lower), decimal(upper));
+            watcher(match k {
+                0 => format!("rate: from {lower} to {upper}"),
+                _ => format!("k = {k}: from {lower} to {upper}, {nodes} branchings"),
+            });
+        };
+        Self { progress: Some(Arc::new(show)), ..self }
     }
 
     pub(crate) fn report(&self, now: &Progress<'_>) {
