@@ -277,5 +277,6 @@ fn the_text_answers_first_and_keeps_long_fractions_for_json() {
         iabc(&format!("{line} --json")).json()["search"]["upper"].as_str().unwrap().len() > 500
     );
     iabc("check hypercube:3 -f 1").exits(1).says("converges    no: an attack");
+    iabc("condition hypercube:7 -f 1").exits(1).says(" and 14 more\n");
     iabc("check complete:2 -f 1").exits(1).says("converges    no: a node hears too few");
 }

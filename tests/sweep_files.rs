@@ -41,3 +41,10 @@ fn a_sweep_takes_lines_of_json() {
     );
     sweep("[[1], [").exits(2).warns("where the input breaks off");
 }
+
+#[test]
+fn a_file_name_is_no_formula_in_the_table() {
+    let home = tempfile::tempdir().unwrap();
+    std::fs::write(home.path().join("=1+1.edges"), "a b\nb a\n").unwrap();
+    iabc_in(&home, "sweep . -f 0 --csv").exits(0).says(",true,'=1+1.edges\n");
+}

@@ -104,12 +104,15 @@ impl Graph {
         printable(&self.names[node])
     }
 
-    /// The names of `nodes` for a terminal: `a, b`, or `none`.
+    /// The names of `nodes` for a terminal: `a, b`, or `none`. A long list ends with a count.
     pub(crate) fn labels(&self, nodes: &[usize]) -> String {
-        if nodes.is_empty() {
-            return "none".into();
+        const SHOWN: usize = 50;
+        let names = nodes.iter().take(SHOWN).map(|&node| self.label(node)).join(", ");
+        match nodes.len() {
+            0 => "none".into(),
+            1..=SHOWN => names,
+            count => format!("{names} and {} more", count - SHOWN),
         }
-        nodes.iter().map(|&node| self.label(node)).join(", ")
     }
 
     /// The names of `nodes` as the user wrote them.

@@ -63,7 +63,7 @@ const MODEST: Effort = Effort {
     ..BRIEF
 };
 
-/// Without a deadline a search ends by itself, in a minute or two.
+/// Without a deadline a search ends by itself, within minutes.
 pub(super) const FIXED: Effort = Effort {
     last_attack: 16,
     attack: 1_000_000_000,

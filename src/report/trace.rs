@@ -134,7 +134,7 @@ pub fn write_csv(
 
 /// `name` behind an apostrophe if a spreadsheet could take it for a formula. A name that starts
 /// with an apostrophe gets one too, so that dropping one always gives the name back.
-fn inert(name: &str) -> Cow<'_, str> {
+pub fn inert(name: &str) -> Cow<'_, str> {
     let opens = |c: char| c.is_whitespace() || c.is_control() || "=+-@'＝＋－＠".contains(c);
     if name.starts_with(opens) { format!("'{name}").into() } else { name.into() }
 }

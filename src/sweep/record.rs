@@ -8,6 +8,7 @@ use serde_json::json;
 
 use crate::named::Named;
 use crate::number::float_text;
+use crate::report::trace::inert;
 use crate::robustness::{Largest, Robustness};
 use crate::search::Interval;
 use crate::verdict::Verdict;
@@ -152,7 +153,7 @@ impl Record {
             let s = s.iter().map(|s| s.map_or("?".into(), |s| s.to_string()));
             write!(out, ",{},{}", r.iter().format(""), s.format(" "))?;
         }
-        match self.file.as_deref() {
+        match self.file.as_deref().map(inert) {
             Some(file) if file.contains([',', '"']) => {
                 write!(out, ",\"{}\"", file.replace('"', "\"\""))
             }

@@ -54,16 +54,17 @@ impl Layout {
         order: Option<(Vec<usize>, usize)>,
     ) -> Self {
         let n = graph.node_count();
-        let widest = (0..n).map(|node| text_width(names.short(node))).fold(0.0, f64::max);
+        let widths = (0..n).map(|node| text_width(names.short(node))).collect_vec();
+        let widest = widths.iter().copied().fold(0.0, f64::max);
         let is_circulant =
             graph.edges().all(|(from, to)| graph.has_edge((from + 1) % n, (to + 1) % n));
         match positions.and_then(|positions| given(graph, positions)) {
             Some(places) => Self {
                 remark: " The nodes stand at their given positions.",
-                ..Self::fitted(places, widest)
+                ..Self::fitted(places, &widths, widest)
             },
             None if n <= SMALL || is_circulant => Self::circle(n, widest, order),
-            None => Self::fitted(stress::places(graph), widest),
+            None => Self::fitted(stress::places(graph), &widths, widest),
         }
     }
 
@@ -96,8 +97,8 @@ impl Layout {
         Self { size, node, places, remark: "", labels }
     }
 
-    /// `places` scaled into a figure, and moved just so far that no node hides another.
-    fn fitted(mut places: Vec<Point>, widest: f64) -> Self {
+    /// `places` scaled into a figure, and moved just so far that no node or name hides another.
+    fn fitted(mut places: Vec<Point>, widths: &[f64], widest: f64) -> Self {
         let n = places.len() as f64;
         let (side, scale) =
             ((100.0 * n.sqrt()).clamp(380.0, 700.0), (30.0 / n).powf(0.25).min(1.0));
@@ -111,11 +112,15 @@ impl Layout {
             ),
         };
         let (corner, extent) = bounds(&places);
-        let zoom = side / extent.0.max(extent.1).max(f64::MIN_POSITIVE);
+        let zoom = (side + (2.0 * (widest - INSIDE)).clamp(0.0, 160.0))
+            / extent.0.max(extent.1).max(f64::MIN_POSITIVE);
         places
             .iter_mut()
             .for_each(|at| *at = Point((at.0 - corner.0) * zoom, (at.1 - corner.1) * zoom));
-        separate(&mut places, apart);
+        let room = |a: usize, b: usize| {
+            Point(apart.max(scale * (widths[a] + widths[b]) / 2.0 + 6.0), apart)
+        };
+        separate(&mut places, room);
         let (corner, extent) = bounds(&places);
         let size = Point((extent.0 + 2.0 * margin.0).max(WIDTH), extent.1 + 2.0 * margin.1);
         let left = (size.0 - extent.0) / 2.0;
@@ -176,19 +181,22 @@ fn bounds(places: &[Point]) -> (Point, Point) {
     (Point(left, top), Point(right - left, bottom - top))
 }
 
-/// Pushes each two places that are nearer than `least` away from each other, until none are.
-fn separate(places: &mut [Point], least: f64) {
+/// Pushes each two places apart until they lie outside an ellipse with the half-axes `room`.
+fn separate(places: &mut [Point], room: impl Fn(usize, usize) -> Point) {
     const PASSES: usize = 200;
     for _ in 0..PASSES {
         let mut is_settled = true;
         for [a, b] in (0..places.len()).array_combinations() {
-            let (across, down) = (places[b].0 - places[a].0, places[b].1 - places[a].1);
-            let lack = least - across.hypot(down);
-            if lack > 0.5 {
+            let Point(wide, high) = room(a, b);
+            let (across, down) =
+                ((places[b].0 - places[a].0) / wide, (places[b].1 - places[a].1) / high);
+            let lack = 1.0 - across.hypot(down);
+            if lack > 0.01 {
                 // Nodes on one spot part in directions that differ from pair to pair.
-                let angle = if lack == least { (a + b) as f64 } else { down.atan2(across) };
-                (places[a], places[b]) =
-                    (places[a].toward(angle, -lack / 2.0), places[b].toward(angle, lack / 2.0));
+                let angle = if lack == 1.0 { (a + b) as f64 } else { down.atan2(across) };
+                let (x, y) = (wide * lack * angle.cos() / 2.0, high * lack * angle.sin() / 2.0);
+                places[a] = Point(places[a].0 - x, places[a].1 - y);
+                places[b] = Point(places[b].0 + x, places[b].1 + y);
                 is_settled = false;
             }
         }

@@ -232,7 +232,7 @@ impl Picture<'_> {
     /// if they are of one kind, and otherwise run side by side.
     fn arrows(&self, layout: &Layout) -> BTreeMap<Link, (String, String)> {
         let mut paths = BTreeMap::<Link, (String, String)>::new();
-        let head = (0.6 * layout.node).clamp(3.5, 8.0);
+        let head = (0.9 * layout.node).clamp(3.5, 8.0);
         for (from, to) in self.graph.edges() {
             let link = (self.link)(from, to);
             let back = self.graph.has_edge(to, from).then(|| (self.link)(to, from));
