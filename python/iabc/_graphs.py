@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -31,7 +31,8 @@ def graphs_in(source: Any, form: str | None) -> list[Edges]:  # noqa: ANN401
         pairs = [(a, b) for a, b, *_ in source.edges]
         back = [] if source.is_directed() else [(b, a) for a, b in pairs]
         return [Edges(list(source.nodes), pairs + back, positions=_positions(source))]
-    if isinstance(source, Mapping):
+    # The `edges` of a networkx graph are a set of pairs, and also a map from those to their data.
+    if isinstance(source, Mapping) and not isinstance(source, Set):
         return [_of_neighbours(source)]
     if hasattr(source, "columns"):
         raise InputError("a data frame may hold edges or a matrix: pass its .to_numpy()")
@@ -80,15 +81,14 @@ def _of_neighbours(source: Mapping[Node, Any]) -> Edges:
 
 def _of_rows(items: list[Any], form: str | None, is_array: bool) -> Edges:
     for at, row in enumerate(items):
-        if isinstance(row, (str, bytes, Mapping)) or not isinstance(row, Iterable):
+        if isinstance(row, (str, bytes, Mapping, Set)) or not isinstance(row, Iterable):
             raise InputError(f"item {at} is {row!r}, not an edge, a row of a matrix or a graph")
     are_tuples = all(isinstance(row, tuple) for row in items)
     rows = [list(row) for row in items]
     is_square = bool(rows) and all(len(row) == len(rows) for row in rows)
     is_numeric = all(isinstance(entry, numbers.Real) for row in rows for entry in row)
     if form is None and is_square and is_numeric and not (are_tuples and len(rows) == 2):
-        is_plain = all(entry in (0, 1) for row in rows for entry in row)
-        if not is_array and (len(rows) == 2 or (len(rows) == 3 and are_tuples and not is_plain)):
+        if _may_be_edges(rows, is_array, are_tuples):
             raise InputError("this may be a matrix or edges: give format='matrix' or 'edges'")
         form = "matrix"
     if form in ("matrix", "laplacian"):
@@ -103,8 +103,37 @@ def _of_rows(items: list[Any], form: str | None, is_array: bool) -> Edges:
                 "and a matrix is square"
             )
     pairs = [(row[0], row[1]) for row in rows]
+    if form is None and is_numeric and not are_tuples:
+        _require_pairs(rows, is_array)
     # With the senders first, the edges of an undirected networkx graph all lead to later nodes.
     return Edges(_distinct([pair[end] for end in (0, 1) for pair in pairs]), pairs, "edges")
+
+
+def _may_be_edges(square: list[list[float]], is_array: bool, are_tuples: bool) -> bool:
+    """Whether its rows could as well be edges, with or without a weight."""
+    size, is_plain = len(square), all(entry in (0, 1) for row in square for entry in row)
+    if size not in (2, 3) or any(entry % 1 for row in square for entry in row[:2]):
+        return False
+    if is_plain:
+        return size == 2 and not is_array
+    has_diagonal = any(row[at] for at, row in enumerate(square))
+    return are_tuples or (has_diagonal and min(map(min, square)) >= 0)
+
+
+def _require_pairs(rows: list[list[float]], is_array: bool) -> None:
+    """Fails if rows of numbers look more like something else than edges."""
+    advice = "for edges give format='edges'"
+    if any(entry % 1 for row in rows for entry in row[:2]):
+        raise InputError(f"these seem to be coordinates, not nodes; {advice}")
+    for first in (0, 1):
+        numbered = range(first, first + len(rows))
+        are_neighbours = all(
+            entry in numbered and entry != own
+            for own, row in zip(numbered, rows, strict=True)
+            for entry in row
+        )
+        if rows and are_neighbours and not is_array:
+            raise InputError(f"these may be each node's neighbours, which go in a dict; {advice}")
 
 
 def _of_matrix(rows: list[list[float]], is_laplacian: bool) -> Edges:
