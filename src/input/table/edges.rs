@@ -196,8 +196,15 @@ fn size(row: &Row<'_>, below: Table<'_>) -> Option<usize> {
         _ => return None,
     };
     let is_doubled = edges > nodes && Some(below.len()) == edges.checked_mul(2);
-    let fits = below.len() > 2 && (edges == below.len() || is_doubled);
-    (fits && nodes >= Census::of(below.rows(), [0, 1]).0.len()).then_some(nodes)
+    (edges > 0 && (edges == below.len() || is_doubled)).then_some(())?;
+    let named = Census::of(below.rows(), [0, 1]);
+    // A ring of two or three nodes, such as `2 1` above `1 2`, always has this shape.
+    let is_ring = edges < 3 && nodes == edges + 1 && {
+        let passed = named.0.values().filter(|ends| **ends == [1, 1]).count();
+        let ends = [0, 1].map(|column| named.0.get(row.cell(column)).copied());
+        passed + 2 == nodes && ends == [Some([0, 1]), Some([1, 0])]
+    };
+    (nodes >= named.0.len() && !is_ring).then_some(nodes)
 }
 
 fn is_numeric(row: &Row<'_>) -> bool {

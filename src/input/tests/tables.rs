@@ -263,6 +263,8 @@ fn each_ambiguity_names_a_flag_that_settles_it() {
         ("Our network\na b\nb c\nc a", "--header yes", header(true), CYCLE),
         ("x y\na b\nb a", "--header no", header(false), "x,y,a,b: x>y a>b b>a"),
         ("3 3\n0 1\n1 2\n2 0", "--header yes", header(true), NUMBERED),
+        ("4 2\n0 1\n1 2", "--header yes", header(true), "0,1,2,3: 0>1 1>2"),
+        ("2 1\n0 1", "--header yes", header(true), "0,1: 0>1"),
         ("0 1 2 3\n1 0 1 0\n2 0 0 1\n3 1 0 0", "--header yes", header(true), "1,2,3: 1>2 2>3 3>1"),
     ] {
         refuses(&[(text, flag)]);
@@ -272,7 +274,7 @@ fn each_ambiguity_names_a_flag_that_settles_it() {
         ("Bern Oslo\nNew York Bern\nOslo Bern", "names with spaces need quotes"),
         ("0 1\n1 2\n2 0\nthree edges", "line 4: `three edges` looks like a footer"),
     ]);
-    reads(&[("a: b, c\nb: c\nc:", "a,b,c: a>b a>c b>c")]);
+    reads(&[("a: b, c\nb: c\nc:", "a,b,c: a>b a>c b>c"), ("3 2\n2 1\n1 3", "1,2,3: 1>3 2>1 3>2")]);
 }
 
 #[test]
