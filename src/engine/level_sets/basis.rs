@@ -167,7 +167,8 @@ impl Basis {
             self.layout().column_at(t, best.unwrap_or(0))
         };
         self.columns = (0..=frame.k).map(best).collect();
-        (self.earliest, self.since_rebuild) = (frame.k, 0);
+        (self.earliest, self.since_rebuild, self.admitted) = (frame.k, 0, 0.0);
+        self.costs = unpriced(frame, &self.relaxation);
         if frame.function.is_some() && self.rebuild(frame) {
             return;
         }

@@ -17,6 +17,8 @@ const WORK_AT_ONCE: usize = 1 << 16;
 
 /// The factor by which the mass allowed to new columns rises while it holds them back.
 const ADMITTED_GROWTH: f64 = 4.0;
+/// More mass than any time has, even magnified.
+const MOST_ADMITTED: f64 = 64.0;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Status {
@@ -48,14 +50,17 @@ impl Basis {
         let mut slopes = vec![0.0; self.layout().columns()];
         let between_looks = (WORK_AT_ONCE / self.layout().columns()).clamp(1, 16);
         for pivots in 1..=most {
-            if self.since_rebuild >= REBUILD_AFTER && !self.rebuild(frame) {
+            let is_lost = !self.objective().is_finite();
+            if is_lost || (self.since_rebuild >= REBUILD_AFTER && !self.rebuild(frame)) {
                 self.restart(frame);
             }
             let is_due = pivots % between_looks == 0;
             if !self.objective().is_finite() || (is_due && frame.budget.is_spent()) {
                 break;
             }
-            let is_cut = self.objective() <= cutoff;
+            // A limit on new columns with a dual of 0 would rise for ever, unless pivots take its row out.
+            let is_slack = self.admitted > MOST_ADMITTED && self.is_admitting();
+            let is_cut = self.objective() <= cutoff && !is_slack;
             let leaving = if is_cut { None } else { self.leaving(frame, cutoff) };
             if let Some(leaving) = leaving {
                 if !self.pivot(frame, leaving, &mut slopes) {

@@ -146,6 +146,26 @@ fn a_solve_stops_at_its_cutoff_its_pivots_and_its_budget() {
 }
 
 #[test]
+fn a_solve_recovers_from_lost_duals_and_from_a_limit_that_costs_nothing() {
+    let system = samples::family("chord:7", 1, "trimmed-mean", "sync");
+    let (scenario, budget) = (Scenario::new(&system, &[0]), Budget::unlimited());
+    let (frame, mut cache) = (Frame::new(&scenario, &[0; 4], &budget), Tables::default());
+    let mut basis = start(&frame, [0, 3], true, &mut cache);
+    assert_eq!(basis.solve(&frame, -1.0, 10_000), Status::Optimal);
+    basis.duals.fill(f64::NAN);
+    assert_eq!(basis.solve(&frame, -1.0, 10_000), Status::Optimal);
+    assert_eq!(Leaf::exact(&frame, &basis).unwrap().bound, exact_optimum(&frame, &basis));
+
+    let mut basis = start(&frame, [0, 3], false, &mut cache);
+    basis.solve(&frame, -1.0, 10_000);
+    basis.admit(&frame, &basis.unpaid(&frame), &mut cache);
+    assert!(basis.is_admitting());
+    let limits = basis.rows.iter().zip(&mut basis.duals).filter(|row| row.0.row.id == RowId::Entry);
+    limits.for_each(|(_, dual)| *dual = 0.0);
+    assert_eq!(basis.solve(&frame, 2.0, 300), Status::Cut);
+}
+
+#[test]
 fn a_start_whose_duals_overflow_still_proves_a_bound() {
     let system = samples::family("circulant:3:1", 0, "trimmed-mean", "sync");
     let (scenario, budget) = (Scenario::new(&system, &[]), Budget::unlimited());
