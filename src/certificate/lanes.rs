@@ -48,6 +48,7 @@ impl Blocks {
         Self(ranges.iter().map(unfilled).collect())
     }
 
+    #[inline(always)]
     fn ends(&self, slot: usize, range: &NextRange, block: Slots) -> &Ends {
         self.0[slot][range.signature(BLOCK_BITS, block)].get_or_init(|| {
             let exact: [_; LANES] = std::array::from_fn(|lane| range.ends(block | lane as Slots));
@@ -64,9 +65,7 @@ impl Blocks {
     /// For each set of `block`, at least the sum of the `earned` right sides less the `spent` left
     /// sides; `i32::MIN` for a set that some range or one of the `orders` rules out.
     pub fn estimates(&self, ranges: &[NextRange], block: Slots, sum: &Rounded) -> [i32; LANES] {
-        let ends: Vec<&Ends> =
-            ranges.iter().enumerate().map(|(slot, range)| self.ends(slot, range, block)).collect();
-        estimate(&ends, block, sum)
+        estimate(self, ranges, block, sum)
     }
 }
 
@@ -81,13 +80,17 @@ pub(super) struct Rounded {
 
 /// One source, compiled for each width of vector and chosen at run time. Whole numbers make the
 /// results the same.
-#[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl", "x86_64+avx2"))]
-fn estimate(ends: &[&Ends], block: Slots, sum: &Rounded) -> [i32; LANES] {
+#[multiversion(targets("x86_64+avx512f+avx512bw+avx512vl+popcnt", "x86_64+avx2+popcnt"))]
+fn estimate(blocks: &Blocks, ranges: &[NextRange], block: Slots, sum: &Rounded) -> [i32; LANES] {
+    let mut ends = Vec::with_capacity(ranges.len());
+    for (slot, range) in ranges.iter().enumerate() {
+        ends.push(blocks.ends(slot, range, block));
+    }
     let lanes: Vector = std::array::from_fn(|lane| lane as i16);
     let low_bits = |slots: Slots| (slots % LANES as Slots) as i16;
     let mut sums = [0i32; LANES];
     for &(a, b, weight) in &sum.earned {
-        let gap = gap(ends, a, b);
+        let gap = gap(&ends, a, b);
         for lane in 0..LANES {
             sums[lane] += weight * i32::from(gap[lane]);
         }

@@ -7,6 +7,7 @@ use std::ops::{Mul, Sub};
 
 use dashu_base::{BitTest, DivEuclid};
 use itertools::Itertools;
+use multiversion::multiversion;
 use rayon::prelude::*;
 
 use super::lanes::{BLOCK_BITS, Blocks, LANES, MOST_ROWS, ONE, Rounded, WEIGHTS};
@@ -47,9 +48,18 @@ impl Round {
     /// nearer end.
     pub fn ends(&self, set: Slots, ends: &mut Vec<(i32, i32)>) -> Option<()> {
         (set & self.states != 0 && set & self.states != self.states).then_some(())?;
-        ends.clear();
-        self.ranges.iter().try_for_each(|range| range.ends(set).map(|found| ends.push(found)))
+        all_ends(&self.ranges, set, ends)
     }
+}
+
+/// Most of its time goes into counting bits, which takes one instruction where the processor has it.
+#[multiversion(targets("x86_64+popcnt"))]
+fn all_ends(ranges: &[NextRange], set: Slots, ends: &mut Vec<(i32, i32)>) -> Option<()> {
+    ends.clear();
+    for range in ranges {
+        ends.push(range.ends(set)?);
+    }
+    Some(())
 }
 
 /// The right sides of the rows of the next time, less the left sides of the rows of this one, in units

@@ -68,7 +68,7 @@ pub(crate) struct NextRange {
 impl NextRange {
     /// `lo(1_S)` and `hi(1_S)`: the ends when the slots in `set` are 1 and the others are 0. `None`
     /// if the answers about this node rule `set` out as a level set.
-    #[inline]
+    #[inline(always)]
     pub fn ends(&self, set: Slots) -> Option<(i32, i32)> {
         let own = (set >> self.own & 1) as usize;
         let unmoved = own as i32 * self.one;
@@ -92,7 +92,7 @@ impl NextRange {
 
     /// All that [`Self::ends`] reads of the slots from `first` on, which are those of `set`: the own
     /// value and the counts of ones. Where a sender has several slots, it is the slots themselves.
-    #[inline]
+    #[inline(always)]
     pub fn signature(&self, first: usize, set: Slots) -> usize {
         if self.hears_old_values() {
             return (set >> first) as usize;
@@ -114,12 +114,11 @@ impl NextRange {
 
     /// The most values like those of `set` that the node can be made to hear: the Byzantine senders
     /// join them, and the messages held back are others as far as possible.
-    #[inline]
+    #[inline(always)]
     fn most_of(&self, set: Slots) -> usize {
-        let (mut by_age, mut senders) = (u64::from(set & self.heard), 0);
-        while by_age != 0 {
-            senders |= by_age & ((1 << self.width) - 1);
-            by_age >>= self.width;
+        let mut senders = u64::from(set & self.heard);
+        while senders >> self.width != 0 {
+            senders = senders & ((1 << self.width) - 1) | senders >> self.width;
         }
         let sent = senders.count_ones() as usize + self.byzantine;
         if self.late == 0 {

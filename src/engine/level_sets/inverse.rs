@@ -90,9 +90,12 @@ impl Inverse {
     #[inline(always)]
     pub fn times(&self, column: &[f64]) -> Vec<f64> {
         let mut product = vec![0.0; self.size];
-        for (i, &factor) in column.iter().enumerate().filter(|(_, factor)| **factor != 0.0) {
+        let mut terms = column.iter().copied().enumerate().filter(|term| term.1 != 0.0).peekable();
+        while terms.peek().is_some() {
+            // Four at once, since each pass strides through the whole inverse.
+            let four: [(usize, f64); 4] = std::array::from_fn(|_| terms.next().unwrap_or_default());
             for (sum, line) in product.iter_mut().zip(self.entries.chunks_exact(self.stride)) {
-                *sum += factor * line[i];
+                *sum = four.iter().fold(*sum, |sum, &(i, factor)| sum + factor * line[i]);
             }
         }
         product
