@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::number::Rational;
 use crate::protocol::{Execution, System};
 
-pub(crate) trait Engine: Sync {
+pub(crate) trait Engine: Send + Sync {
     /// Fails if a user who asks for this engine by name cannot have it for `k` rounds of `system`.
     fn require_applicable(&self, _system: &System, _k: usize) -> Result<()> {
         Ok(())
@@ -53,7 +53,12 @@ pub(crate) struct Task<'a> {
     /// Whether the proof's justification is needed.
     pub certify: bool,
     pub progress: &'a (dyn Fn(&Progress<'_>) + Sync),
+    /// Other work, for which an engine that can resume makes room if it is slow to close.
+    pub interlude: Option<Interlude<'a>>,
 }
+
+/// Given the bound proved so far, it tries for a better one by other means, and returns a new ceiling.
+pub(crate) type Interlude<'a> = &'a mut (dyn FnMut(&Rational) -> Result<Rational> + Sync);
 
 pub(crate) struct Outcome {
     /// At least as good as the task's.

@@ -24,9 +24,7 @@ use crate::protocol::System;
 /// # Errors
 /// If `k` is 0 or over the limit, a node hears too few values for the rule, or validity fails.
 pub fn worst_case(system: &System, k: usize, options: &Options) -> Result<Worst> {
-    let mut horizons = Horizons::new(system, k, options)?;
-    horizons.prepare(k)?;
-    horizons.finish(k)
+    Horizons::new(system, k, options)?.search(k)
 }
 
 /// [`worst_case`], and the interval after each round up to `k`.

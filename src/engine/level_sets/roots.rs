@@ -22,8 +22,13 @@ use crate::protocol::scenario::Scenario;
 /// fewer rows than that of all pairs, that there it is quicker to solve them all.
 const APART_UP_TO: usize = 9;
 
-pub(super) fn search(task: Task<'_>) -> Result<Outcome> {
+/// The share of the time after which the trees make room for an interlude.
+const FIRST_SHARE: f64 = 0.25;
+
+pub(super) fn search(mut task: Task<'_>) -> Result<Outcome> {
     let Task { system, cases, ceiling, tolerance, effort, budget, certify, .. } = task;
+    let interlude = task.interlude.take();
+    let first = budget.share(if interlude.is_some() { FIRST_SHARE } else { 1.0 });
     let (scenarios, k) = (&cases.scenarios[..], task.witness.rounds());
     let forest = Forest {
         system,
@@ -33,7 +38,7 @@ pub(super) fn search(task: Task<'_>) -> Result<Outcome> {
         ceiling,
         tolerance,
         effort,
-        budget,
+        budget: &first,
         certify,
     };
     let mut search = Search::new(forest, task.witness.spread());
@@ -46,7 +51,22 @@ pub(super) fn search(task: Task<'_>) -> Result<Outcome> {
         *has_pruned = pruned.map(|bound| search.finish(bound)).is_some();
         open.into_iter().for_each(|root| search.plant(case, root));
     }
-    let stop = search.grow(|lower, upper, branched| task.report(lower, Some(upper), branched))?;
+    let grow = |search: &mut Search<'_>, ceiling: &Rational| {
+        search.grow(|lower, upper, branched| task.report(lower, Some(upper.min(ceiling)), branched))
+    };
+    let planted = search.roots_left();
+    let mut stop = grow(&mut search, ceiling)?;
+    if let Some(interlude) = interlude.filter(|_| stop == StopReason::Time) {
+        search.resume(budget);
+        // Nothing lowers the bound as fast as the roots, but only once all are solved.
+        if (search.roots_left() as f64) < (1.0 - FIRST_SHARE) * planted as f64 {
+            search.solve_roots()?;
+        }
+        let ceiling = interlude(search.upper())?;
+        if search.target() < ceiling {
+            stop = grow(&mut search, &ceiling)?;
+        }
+    }
     let upper = search.upper().clone();
     // A tree is left out if the distances of its pairs are within the bound anyway.
     let trees = |(case, has_pruned): (usize, bool)| {

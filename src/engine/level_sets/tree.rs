@@ -23,6 +23,10 @@ use crate::protocol::{Execution, System};
 
 /// Dives in one wave. It does not depend on the number of threads, so neither does the result.
 const WAVE: usize = 64;
+/// Early waves are smaller, so that a better execution soon reaches all dives. They gain one dive for
+/// each so many branchings.
+const FIRST_WAVE: usize = 8;
+const BRANCHINGS_A_DIVE: usize = 32;
 /// In a wave of fewer dives than this, each forks, so that one hard fault set keeps all threads busy.
 const FEW_DIVES: usize = 16;
 /// How many nodes one dive branches on, besides those on its way to its first leaf.
@@ -123,6 +127,28 @@ impl<'a> Search<'a> {
         }
     }
 
+    /// Goes on under another budget.
+    pub fn resume(&mut self, budget: &'a Budget) {
+        self.task.budget = budget;
+    }
+
+    /// How many roots are not solved yet.
+    pub fn roots_left(&self) -> usize {
+        self.queue.values().filter(|job| job.is_root).count()
+    }
+
+    /// Solves the roots for as long as one has the highest bound.
+    pub fn solve_roots(&mut self) -> Result<()> {
+        while self.has_root_on_top() && self.stop_reason().is_none() {
+            self.wave()?;
+        }
+        Ok(())
+    }
+
+    fn has_root_on_top(&self) -> bool {
+        self.queue.last_key_value().is_some_and(|(_, job)| job.is_root)
+    }
+
     pub fn target(&self) -> Rational {
         &self.lower * self.task.tolerance
     }
@@ -158,14 +184,15 @@ impl<'a> Search<'a> {
         if let Some(((bound, _), _)) = std::mem::replace(&mut self.queue, open).pop_last() {
             self.finish(bound);
         }
-        let roots_first = self.queue.last_key_value().is_some_and(|(_, job)| job.is_root);
+        let roots_first = self.has_root_on_top();
         let is_crowded = self.queue.len() > CROWDED && !roots_first;
         let mut next = || match self.queue.last_key_value()? {
             (_, job) if roots_first && !job.is_root => None,
             _ if is_crowded => self.queue.pop_first(),
             _ => self.queue.pop_last(),
         };
-        std::iter::from_fn(&mut next).take(WAVE).collect()
+        let size = if roots_first { WAVE } else { FIRST_WAVE + self.branched / BRANCHINGS_A_DIVE };
+        std::iter::from_fn(&mut next).take(size.min(WAVE)).collect()
     }
 
     /// Takes note of a bound that needs no tree.

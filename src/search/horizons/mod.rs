@@ -5,9 +5,11 @@
 
 mod attacks;
 mod profile;
+mod shorter;
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::OnceLock;
+
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use super::lemmas::Lemmas;
@@ -38,17 +40,21 @@ struct Limits {
     share: f64,
     /// No engine runs if the log of an attack's spread shows that no bound can be under this.
     useful_under: f64,
+    /// Whether a slow search makes room for shorter horizons.
+    yields: bool,
 }
 
 impl Limits {
-    const NONE: Self = Self { effort: usize::MAX, share: 1.0, useful_under: f64::INFINITY };
+    const NONE: Self =
+        Self { effort: usize::MAX, share: 1.0, useful_under: f64::INFINITY, yields: false };
 }
 
 pub(crate) struct Horizons<'a> {
     system: &'a System,
     options: &'a Options,
-    engines: Vec<Box<dyn Engine>>,
-    cases: Cases,
+    /// Shared, so that other horizons can be solved while an engine waits.
+    engines: Arc<[Box<dyn Engine>]>,
+    cases: Arc<Cases>,
     /// Each solved horizon, and the lemma that proves its upper end.
     solved: BTreeMap<usize, (Worst, usize)>,
     lemmas: Lemmas<'a>,
@@ -79,8 +85,8 @@ impl<'a> Horizons<'a> {
         Ok(Self {
             system,
             options,
-            engines,
-            cases: Cases::new(system, options.shard, &options.budget.overtime()),
+            engines: engines.into(),
+            cases: Cases::new(system, options.shard, &options.budget.overtime()).into(),
             solved: BTreeMap::new(),
             lemmas: Lemmas::new(system, options.checks_itself()),
             bounded: BTreeSet::new(),
@@ -95,48 +101,21 @@ impl<'a> Horizons<'a> {
         Self { condition: condition.into(), ..self }
     }
 
-    /// The engine that searches `k` rounds.
-    fn engine(&self, k: usize) -> Option<&dyn Engine> {
-        let mut engines =
-            self.engines.iter().filter(|engine| engine.role(self.system) != Role::FirstBound);
-        engines.find(|engine| engine.takes(self.system, &self.cases, k)).map(Box::as_ref)
+    /// The position of the engine that searches `k` rounds.
+    fn engine(&self, k: usize) -> Option<usize> {
+        self.engines.iter().position(|engine| {
+            engine.role(self.system) != Role::FirstBound
+                && engine.takes(self.system, &self.cases, k)
+        })
     }
 
     fn is_direct(&self, k: usize) -> bool {
-        self.engine(k).is_some_and(|engine| engine.role(self.system) == Role::Direct)
+        self.engine(k).is_some_and(|at| self.engines[at].role(self.system) == Role::Direct)
     }
 
     /// Whether some engine searches `k` rounds.
     pub fn fits(&self, k: usize) -> bool {
         self.engine(k).is_some()
-    }
-
-    /// Gets a first bound on `k` rounds, and solves the few shorter horizons that may chain to a better.
-    pub fn prepare(&mut self, k: usize) -> Result<()> {
-        if self.options.shard.is_some() || self.is_direct(k) {
-            return Ok(());
-        }
-        let period = self.system.period();
-        let doubling = std::iter::successors(Some(period), |rounds| Some(rounds * 2));
-        let helpful = |&rounds: &usize| rounds < k && (rounds == period || rounds * 2 <= k);
-        for rounds in doubling.take_while(helpful) {
-            // One round is quick, and closes some graphs at any horizon, so it goes before all.
-            if rounds > 1 {
-                self.first_bounds(k)?;
-            }
-            if self.fits(rounds) && self.system.restarts_at(rounds) {
-                let lemma = self.lemmas.chained(k)?;
-                let useful_under = log10(&self.lemmas[lemma]) / (k / rounds) as f64;
-                self.solve_within(
-                    rounds,
-                    &Limits { share: SHORTER_SHARE, useful_under, ..Limits::NONE },
-                )?;
-                if self.options.budget.is_spent() || self.is_closed(k)? {
-                    break;
-                }
-            }
-        }
-        Ok(())
     }
 
     /// Whether the attack of a shorter horizon, carried on, seems to meet the chained bound on `k` rounds.
@@ -162,8 +141,7 @@ impl<'a> Horizons<'a> {
             let share = if self.options.self_check { FIRST_SHARE / 2.0 } else { FIRST_SHARE };
             let (lemma, budget) = (self.lemmas.chained(k)?, self.options.budget.share(share));
             let start = Execution::at_rest(self.system, k);
-            let outcome =
-                self.run(&*self.engines[at], start, &self.lemmas[lemma], usize::MAX, &budget)?;
+            let outcome = self.run(at, start, lemma, &Limits::NONE, &budget)?;
             self.cut_short = self.cut_short.or(budget.stop_reason());
             let is_better = |proof: &Proof| {
                 proof.upper
@@ -195,8 +173,10 @@ impl<'a> Horizons<'a> {
         }
         self.first_bounds(k)?;
         let mut lemma = self.lemmas.chained(k)?;
-        let Outcome { witness, mut proof, mut stop } =
-            self.bound(k, &self.lemmas[lemma], limits)?;
+        let Outcome { witness, mut proof, mut stop } = self.bound(k, lemma, limits)?;
+        if limits.yields {
+            lemma = self.lemmas.chained(k)?;
+        }
         if let Some(proof) = proof.as_mut().filter(|_| self.options.shard.is_some()) {
             // The witness may be of another shard's pair. A tree proves every higher bound too.
             proof.upper = witness.spread().max(proof.upper.clone());
@@ -245,8 +225,9 @@ impl<'a> Horizons<'a> {
         Ok(worst)
     }
 
-    /// An attack, then an engine unless the attack comes near enough to `ceiling`.
-    fn bound(&self, k: usize, ceiling: &Rational, limits: &Limits) -> Result<Outcome> {
+    /// An attack, then an engine unless the attack comes near enough to the bound of `lemma`.
+    fn bound(&mut self, k: usize, lemma: usize, limits: &Limits) -> Result<Outcome> {
+        let ceiling = &self.lemmas[lemma].clone();
         let (engine, budget) = (self.engine(k), self.options.budget.share(limits.share));
         let (found, replaying) = match self.is_direct(k) {
             true => (None, Duration::ZERO),
@@ -257,6 +238,9 @@ impl<'a> Horizons<'a> {
         let is_open = witness.spread() * &self.tolerance < *ceiling
             && log10(&witness.spread()) < limits.useful_under;
         let Some(engine) = engine.filter(|_| is_open) else {
+            if is_open && limits.yields {
+                self.fall_back(&witness, ceiling)?;
+            }
             let stop = budget.stop_reason().or(late).unwrap_or(StopReason::Size);
             return Ok(Outcome { witness, proof: None, stop });
         };
@@ -265,30 +249,38 @@ impl<'a> Horizons<'a> {
         if let Some(left) = budget.remaining().filter(|_| replaying > Duration::from_millis(100)) {
             budget = budget.within(left.saturating_sub(replaying));
         }
-        let outcome = self.run(engine, witness, ceiling, limits.effort, &budget)?;
+        let outcome = self.run(engine, witness, lemma, limits, &budget)?;
         Ok(Outcome { stop: budget.stop_reason().unwrap_or(outcome.stop), ..outcome })
     }
 
+    /// Runs the engine at position `engine`, with the bound of `lemma` as its ceiling.
     fn run(
-        &self,
-        engine: &dyn Engine,
+        &mut self,
+        engine: usize,
         witness: Execution,
-        ceiling: &Rational,
-        effort: usize,
+        lemma: usize,
+        limits: &Limits,
         budget: &Budget,
     ) -> Result<Outcome> {
-        let Self { system, cases, options, tolerance, .. } = self;
-        engine.solve(Task {
+        let Self { system, options, .. } = *self;
+        let (engines, cases) = (Arc::clone(&self.engines), Arc::clone(&self.cases));
+        let (ceiling, tolerance) = (self.lemmas[lemma].clone(), self.tolerance.clone());
+        let mut interlude = limits.yields.then(|| {
+            let witness = witness.clone();
+            move |upper: &Rational| self.fall_back(&witness, upper)
+        });
+        engines[engine].solve(Task {
             system,
-            cases,
+            cases: &cases,
             witness,
-            ceiling,
-            tolerance,
-            effort,
+            ceiling: &ceiling,
+            tolerance: &tolerance,
+            effort: limits.effort,
             budget,
             is_open_ended: options.gap.is_none() && budget.remaining().is_none(),
             certify: options.certify || options.checks_itself(),
             progress: &|now| options.report(now),
+            interlude: interlude.as_mut().map(|interlude| interlude as _),
         })
     }
 }
