@@ -5,6 +5,7 @@ import csv
 import json
 import math
 import random
+import shutil
 import sys
 import tempfile
 from collections.abc import Callable
@@ -23,6 +24,7 @@ CAP = 60
 SIZES = (8, 10, 12, 14, 16, 18, 20, 22, 25, 30, 40, 50, 70, 100)
 SIZE_CAP = 20
 TURNS = 3
+QUICK_TURNS = 15
 
 
 def cases(name: str) -> list[dict[str, str]]:
@@ -117,11 +119,15 @@ class Bench:
         conditions = [["condition", row["graph"], "-f", row["f"]] for row in cases("condition.tsv")]
         chained = [[name, "complete:16", "-f", "5", "-k", "100"] for name in ("search", "check")]
         new = [search("er14.edges", 1, 3), search("core:15", 4, 3)]
+        # How a binary lies in the page cache moves its start by a millisecond, so both are copies.
+        earlier = str(shutil.copy(self.earlier, self.scratch / "earlier"))
+        builds = (earlier, str(shutil.copy(self.iabc, self.scratch / "now")))
         rows = []
         for words in [*new, *rows_of("frontier.tsv"), *rows_of("worst.tsv"), *conditions, *chained]:
-            turns = [[self.run(words, 1, of) for of in (self.earlier, None)]]
-            while len(turns) < TURNS and turns[0][0][0]["seconds"] < 10:
-                turns.append([self.run(words, 1, of) for of in (self.earlier, None)])
+            turns = [[self.run(words, 1, build) for build in builds]]
+            seconds = turns[0][0][0]["seconds"]
+            while len(turns) < (QUICK_TURNS if seconds < 0.3 else TURNS) and seconds < 10:
+                turns.append([self.run(words, 1, build) for build in builds])
             sides = zip(*turns, strict=True)
             (old, before), (now, after) = (min(s, key=lambda t: t[0]["seconds"]) for s in sides)
             keys = ("lower", "upper", "holds", "verdict")
