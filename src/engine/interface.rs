@@ -57,8 +57,9 @@ pub(crate) struct Task<'a> {
     pub interlude: Option<Interlude<'a>>,
 }
 
-/// Given the bound proved so far, it tries for a better one by other means, and returns a new ceiling.
-pub(crate) type Interlude<'a> = &'a mut (dyn FnMut(&Rational) -> Result<Rational> + Sync);
+/// Given the best execution and the bound so far, it tries other means, and returns a new ceiling.
+pub(crate) type Interlude<'a> =
+    &'a mut (dyn FnMut(&Execution, &Rational) -> Result<Rational> + Sync);
 
 pub(crate) struct Outcome {
     /// At least as good as the task's.

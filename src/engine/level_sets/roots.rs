@@ -22,8 +22,9 @@ use crate::protocol::scenario::Scenario;
 /// fewer rows than that of all pairs, that there it is quicker to solve them all.
 const APART_UP_TO: usize = 9;
 
-/// The share of the time after which the trees make room for an interlude.
-const FIRST_SHARE: f64 = 0.25;
+/// The share of the time after which the trees make room for an interlude. Their bound stays high until
+/// just before they close, so it cannot tell sooner which of the two will pay.
+const FIRST_SHARE: f64 = 0.6;
 
 pub(super) fn search(mut task: Task<'_>) -> Result<Outcome> {
     let Task { system, cases, ceiling, tolerance, effort, budget, certify, .. } = task;
@@ -62,7 +63,7 @@ pub(super) fn search(mut task: Task<'_>) -> Result<Outcome> {
         if (search.roots_left() as f64) < (1.0 - FIRST_SHARE) * planted as f64 {
             search.solve_roots()?;
         }
-        let ceiling = interlude(search.upper())?;
+        let ceiling = interlude(search.better.as_ref().unwrap_or(&task.witness), search.upper())?;
         if search.target() < ceiling {
             stop = grow(&mut search, &ceiling)?;
         }

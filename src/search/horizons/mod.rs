@@ -265,10 +265,7 @@ impl<'a> Horizons<'a> {
         let Self { system, options, .. } = *self;
         let (engines, cases) = (Arc::clone(&self.engines), Arc::clone(&self.cases));
         let (ceiling, tolerance) = (self.lemmas[lemma].clone(), self.tolerance.clone());
-        let mut interlude = limits.yields.then(|| {
-            let witness = witness.clone();
-            move |upper: &Rational| self.fall_back(&witness, upper)
-        });
+        let mut interlude = |best: &Execution, upper: &Rational| self.fall_back(best, upper);
         engines[engine].solve(Task {
             system,
             cases: &cases,
@@ -280,7 +277,7 @@ impl<'a> Horizons<'a> {
             is_open_ended: options.gap.is_none() && budget.remaining().is_none(),
             certify: options.certify || options.checks_itself(),
             progress: &|now| options.report(now),
-            interlude: interlude.as_mut().map(|interlude| interlude as _),
+            interlude: limits.yields.then_some(&mut interlude),
         })
     }
 }
